@@ -1,0 +1,231 @@
+//! A node's processor and its queue: one job at a time, first come first served.
+
+use std::collections::VecDeque;
+
+use super::alerts::AlertId;
+use super::items::{Account, MeterId};
+use crate::db::StoredReading;
+use crate::kernel::{Span, Time};
+use crate::recovery::host::Work;
+use crate::scenario::settings;
+
+/// Something that takes processor time. Numbers refer to the city's tables of work in progress.
+#[derive(Clone, Copy, Debug)]
+#[repr(u32)]
+pub(super) enum Job {
+    /// Store a reading.
+    Reading { account: Account, amount: i32 },
+    /// Work out a customer's average.
+    Average(MeterId),
+    /// Sum a utility's lifetime totals.
+    AreaTotal(u32),
+    /// Set the tariff.
+    Tariff,
+    /// Answer a consumer from local items.
+    Answer(Query),
+    /// Read for another node: this part of that errand.
+    Serve { errand: u32, part: u32 },
+    /// Run the transaction whose errand has brought all its values.
+    Gathered(u32),
+    /// Run this incident's malicious transaction.
+    Attack(u32),
+    /// Hand an alert to the strategy.
+    Alert(AlertId),
+    /// Hand this message to the strategy.
+    Mail(u32),
+    /// Give the strategy a turn.
+    Turn,
+}
+
+/// A consumer's question that has not been answered yet.
+pub(super) type Query = u32;
+
+impl Job {
+    #[inline]
+    pub(super) fn is_transaction(self) -> bool {
+        !matches!(self, Self::Alert(_) | Self::Mail(_) | Self::Turn)
+    }
+}
+
+/// A job on a node.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Task {
+    pub job: Job,
+    /// Its place in the order of arrival at its node.
+    pub ticket: u64,
+    pub arrived: Time,
+    /// How long it has waited for blocked items.
+    pub delayed: Span,
+}
+
+/// What work costs, with the scenario's scale applied.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Costs {
+    transaction: Span,
+    operation: Span,
+    scan: Span,
+}
+
+impl Costs {
+    pub(super) fn new(costs: &settings::Processor) -> Self {
+        let scaled = |span: Span| Span::from_secs_f64(span.as_secs_f64() * costs.scale);
+        Self {
+            transaction: scaled(costs.transaction),
+            operation: scaled(costs.operation),
+            scan: scaled(costs.scan),
+        }
+    }
+
+    #[inline]
+    pub(super) fn of_transaction(&self, operations: usize) -> Span {
+        self.transaction + self.operation * operations as u64
+    }
+
+    #[inline]
+    pub(super) fn of_reading(&self, opens_day: bool) -> Span {
+        self.of_transaction(StoredReading::len(opens_day))
+    }
+
+    /// Taking in an alert or a recovery message.
+    pub(super) fn of_message(&self) -> Span {
+        self.transaction
+    }
+
+    pub(super) fn of_turn(&self, work: Work) -> Span {
+        self.transaction * work.executions
+            + self.operation * work.operations
+            + self.scan * work.operations_scanned
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Running {
+    task: Task,
+    cost: Span,
+    started: Time,
+    ends: Time,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Processor {
+    /// In the order of arrival.
+    pub queue: VecDeque<Task>,
+    tickets: u64,
+    running: Option<Running>,
+    down_since: Option<Time>,
+    pub transaction_time: Span,
+    pub recovery_time: Span,
+    pub transactions: u64,
+    waited_nanos: u128,
+}
+
+impl Processor {
+    /// The task for a job that has just arrived.
+    #[inline]
+    pub(super) fn admit(&mut self, job: Job, now: Time) -> Task {
+        self.tickets += 1;
+        Task {
+            job,
+            ticket: self.tickets,
+            arrived: now,
+            delayed: Span::ZERO,
+        }
+    }
+
+    /// Gives tasks that were set aside their places in the queue back.
+    pub(super) fn readmit(&mut self, tasks: impl Iterator<Item = Task>) {
+        let (queued, mut last) = (self.queue.len(), 0);
+        for task in tasks {
+            last = last.max(task.ticket);
+            self.queue.push_front(task);
+        }
+        if self.queue.len() > queued {
+            let affected = self
+                .queue
+                .iter()
+                .take_while(|task| task.ticket <= last)
+                .count();
+            self.queue.make_contiguous()[..affected].sort_by_key(|task| task.ticket);
+        }
+    }
+
+    /// Whether it could start a job.
+    #[inline]
+    pub(super) fn is_free(&self) -> bool {
+        self.running.is_none() && self.is_up()
+    }
+
+    /// Whether it is free, with nothing queued.
+    #[inline]
+    pub(super) fn is_idle(&self) -> bool {
+        self.is_free() && self.queue.is_empty()
+    }
+
+    #[inline]
+    pub(super) fn is_up(&self) -> bool {
+        self.down_since.is_none()
+    }
+
+    /// Returns when the task will end, unless the node goes down.
+    #[inline]
+    pub(super) fn start(&mut self, task: Task, cost: Span, now: Time) -> Time {
+        self.running = Some(Running {
+            task,
+            cost,
+            started: now,
+            ends: now + cost,
+        });
+        now + cost
+    }
+
+    /// The task that ends now. There is none if an outage has changed the plan.
+    #[inline]
+    pub(super) fn finish(&mut self, now: Time) -> Option<Task> {
+        let up = self.is_up();
+        let Running {
+            task,
+            cost,
+            started,
+            ..
+        } = self.running.take_if(|running| up && running.ends == now)?;
+        if task.job.is_transaction() {
+            self.count_transaction(cost, started - task.arrived);
+        } else {
+            self.recovery_time += cost;
+        }
+        Some(task)
+    }
+
+    #[inline]
+    pub(super) fn count_transaction(&mut self, cost: Span, waited: Span) {
+        self.transaction_time += cost;
+        self.transactions += 1;
+        self.waited_nanos += u128::from(waited.as_nanos());
+    }
+
+    /// Recovery work is suspended. A transaction goes back to the head of the queue;
+    /// returns whether one was aborted in this way.
+    pub(super) fn go_down(&mut self, now: Time) -> bool {
+        self.down_since = Some(now);
+        let aborted = self
+            .running
+            .take_if(|running| running.task.job.is_transaction());
+        if let Some(Running { task, started, .. }) = aborted {
+            self.transaction_time += now - started;
+            self.queue.push_front(task);
+        }
+        aborted.is_some()
+    }
+
+    /// Returns when the suspended work will end, if there is any.
+    pub(super) fn come_up(&mut self, now: Time) -> Option<Time> {
+        let outage = now - self.down_since.take()?;
+        let running = self.running.as_mut()?;
+        running.ends = running.ends + outage;
+        Some(running.ends)
+    }
+
+    pub(super) fn mean_wait_seconds(&self) -> Option<f64> {
+        (self.transactions > 0).then(|| self.waited_nanos as f64 / self.transactions as f64 / 1e9)
+    }
+}

@@ -1,0 +1,126 @@
+//! Setting up one run, and starting it.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use super::catalogue::Catalogue;
+use super::history::History;
+use super::live::{Blueprint, City};
+use super::topology::Topology;
+use super::{Outcome, attacks, forecast, outages};
+use crate::recovery::Strategy;
+use crate::recovery::host::Responder;
+use crate::scenario::{InputError, Scenario};
+
+/// A city that is ready to run.
+///
+/// ```
+/// use fogmend::city::Simulation;
+/// use fogmend::scenario::Scenario;
+///
+/// let scenario = Scenario::from_toml(r#"
+///     duration = "3h"
+///     utilities.electricity.meters = 200
+///     recovery.strategy = "exact"
+/// "#)?;
+/// let summary = Simulation::new(&scenario)?.run()?.summary;
+/// assert!(summary.attacks > 0);
+/// assert_eq!(summary.wrong_items, 0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[must_use]
+pub struct Simulation<'a> {
+    scenario: Scenario,
+    blueprint: Blueprint,
+    strategy_name: String,
+    strategy: Box<dyn Fn() -> Box<dyn Responder> + 'a>,
+    history: Option<Box<dyn Write + 'a>>,
+    progress: Box<dyn FnMut(f64) + 'a>,
+    drops_log: bool,
+}
+
+impl<'a> Simulation<'a> {
+    /// Lays out the scenario's city and draws its attacks and outages.
+    /// Fails if a scripted one names a node, a link or an item that the city does not have.
+    pub fn new(scenario: &Scenario) -> Result<Self, InputError> {
+        let settings = scenario.settings();
+        let topology = Topology::new(settings);
+        let catalogue = Catalogue::new(settings, &topology);
+        let incidents = attacks::plan(scenario, &topology, &catalogue)?;
+        let outages = outages::plan(scenario, &topology)?;
+        let strategy = settings.recovery.strategy;
+        Ok(Self {
+            scenario: scenario.clone(),
+            blueprint: Blueprint {
+                topology,
+                catalogue,
+                incidents,
+                outages,
+            },
+            strategy_name: strategy.name().to_owned(),
+            strategy: Box::new(move || strategy.responder()),
+            history: None,
+            progress: Box::new(|_| {}),
+            drops_log: true,
+        })
+    }
+
+    /// Replaces the scenario's strategy with one that `make` builds for each node.
+    /// This also turns off [`drop_old_records`](Self::drop_old_records).
+    pub fn strategy<S: Strategy>(mut self, name: &str, make: impl Fn() -> S + 'a) -> Self {
+        self.drops_log = false;
+        self.strategy_name = name.to_owned();
+        self.strategy = Box::new(move || Box::new(make()));
+        self
+    }
+
+    /// Writes the committed history to `writer`, as JSON Lines. The writes are buffered.
+    pub fn history(mut self, writer: impl Write + 'a) -> Self {
+        self.history = Some(Box::new(writer));
+        self
+    }
+
+    /// Calls `report` now and then with the share of the duration that has passed, from 0 to 1.
+    pub fn progress(mut self, report: impl FnMut(f64) + 'a) -> Self {
+        self.progress = Box::new(report);
+        self
+    }
+
+    /// Whether to save memory by dropping the log records from before the oldest attack whose alert
+    /// is still open or yet to come. That changes no result of a built-in strategy, and is the default.
+    ///
+    /// Where a log then starts hints at attacks that have not been reported. Turn it on for a strategy
+    /// of your own only if that draws no conclusion from [`Log::start`](crate::db::Log::start), and
+    /// holds a [`Cause`](crate::recovery::Cause) for all the work that it owes.
+    pub fn drop_old_records(mut self, drops: bool) -> Self {
+        self.drops_log = drops;
+        self
+    }
+
+    /// The city and the work to be expected of it, as lines for `check`.
+    pub(crate) fn describe(&self) -> Vec<String> {
+        forecast::describe(self.scenario.settings(), &self.blueprint)
+    }
+
+    /// Runs until the duration is over and the city has fallen quiet.
+    /// Fails only if the history cannot be written.
+    pub fn run(mut self) -> io::Result<Outcome> {
+        let settings = self.scenario.settings();
+        let history = self
+            .history
+            .map(|writer| History::new(writer, &self.strategy_name, settings.seed));
+        let mut city = City::new(settings, self.blueprint, &self.strategy, history);
+        city.run(self.drops_log, &mut self.progress);
+        city.finish(&self.strategy_name)
+    }
+}
+
+impl fmt::Debug for Simulation<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Simulation");
+        fields
+            .field("scenario", &self.scenario)
+            .field("strategy", &self.strategy_name)
+            .finish_non_exhaustive()
+    }
+}

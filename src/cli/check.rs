@@ -1,0 +1,59 @@
+//! `fogmend check`.
+
+use std::fmt::Write;
+
+use super::arguments::Input;
+use super::console;
+use crate::city::Simulation;
+use crate::report::counted;
+use crate::scenario::Scenario;
+use crate::sweep::{Error, Sweep};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  \
+    fogmend check city.toml\n  \
+    fogmend check city.toml --set utilities.electricity.meters=1000000")]
+pub(super) struct Args {
+    #[command(flatten)]
+    input: Input,
+}
+
+pub(super) fn run(Args { input }: &Args) -> Result<(), Error> {
+    let scenario = input.load(&[])?;
+    let city = Simulation::new(&scenario)?.describe();
+    let sweep = describe_sweep(&scenario, &Sweep::new(&scenario)?);
+
+    let mut text = format!("{} is valid.\n", input.scenario.display());
+    for (title, lines) in [
+        ("One run", city),
+        ("Inputs", scenario.describe_inputs()),
+        ("Sweep", sweep),
+    ] {
+        if !lines.is_empty() {
+            let _ = writeln!(text, "\n{title}\n  {}", lines.join("\n  "));
+        }
+    }
+    Ok(console::print(text)?)
+}
+
+fn describe_sweep(scenario: &Scenario, sweep: &Sweep) -> Vec<String> {
+    let plan = scenario.plan();
+    if plan.axes.is_empty() {
+        return Vec::new();
+    }
+    let axes = plan.axes.iter().map(|axis| {
+        let values: Vec<_> = axis
+            .values
+            .iter()
+            .map(|value| value.text.as_str())
+            .collect();
+        format!("{}: {}", axis.key, values.join(", "))
+    });
+    let cost = format!(
+        "{} with {} each: {}",
+        counted(plan.points().len() as u64, "point"),
+        counted(plan.replications.into(), "replication"),
+        counted(sweep.runs() as u64, "run"),
+    );
+    axes.chain([cost]).collect()
+}

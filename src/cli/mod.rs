@@ -1,0 +1,111 @@
+//! The command line: arguments, progress and messages.
+//!
+//! Results go to standard output; progress, warnings and errors to standard error. The exit code is
+//! 0 on success, 2 for bad input and 1 for any other failure.
+
+mod arguments;
+mod check;
+mod console;
+mod history;
+mod init;
+mod replay;
+mod report;
+mod run;
+mod sweep;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
+
+use crate::sweep::Error;
+
+const EXAMPLES: &str = "\
+Examples:
+  fogmend init city.toml     write a scenario to start from
+  fogmend check city.toml    see what it describes and what it will cost
+  fogmend run city.toml      simulate it once
+  fogmend sweep city.toml    simulate every point of its [sweep.axes]
+
+Exit codes: 0 on success, 2 for bad input, 1 for any other failure.";
+
+/// Simulates damage assessment and recovery in a smart-city fog network under attack.
+#[derive(Parser)]
+#[command(name = "fogmend", version, after_help = EXAMPLES, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Simulate a scenario once, and write its results and charts
+    Run(run::Args),
+    /// Simulate every point of a scenario's axes, with replications, and chart the results
+    Sweep(sweep::Args),
+    /// Merge the shards of a sweep, or redraw tables and charts, without simulating
+    Report(report::Args),
+    /// Run a schedule in the paper's notation through recovery, and print its tables
+    Replay(replay::Args),
+    /// Validate a scenario, and describe its city, its inputs and the expected cost
+    Check(check::Args),
+    /// Write a commented scenario to start from
+    Init(init::Args),
+    /// Print a script that completes fogmend's arguments in a shell
+    #[command(after_help = "Examples:\n  \
+        source <(fogmend completions bash)\n  \
+        fogmend completions fish > ~/.config/fish/completions/fogmend.fish")]
+    Completions {
+        /// The shell to write it for
+        shell: Shell,
+    },
+}
+
+/// Runs the program with this process's arguments.
+pub fn main() -> ExitCode {
+    let Err(error) = execute(Cli::parse().command) else {
+        return ExitCode::SUCCESS;
+    };
+    console::note(format_args!("error: {error}"));
+    match error {
+        Error::Input(_) => ExitCode::from(2),
+        Error::Io(_) => ExitCode::FAILURE,
+    }
+}
+
+fn execute(command: Command) -> Result<(), Error> {
+    match command {
+        Command::Run(args) => run::run(&args),
+        Command::Sweep(args) => sweep::run(&args),
+        Command::Report(args) => report::run(&args),
+        Command::Replay(args) => replay::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Init(args) => init::run(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "fogmend", &mut script);
+            Ok(console::print(String::from_utf8_lossy(&script))?)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_command_is_well_formed_and_has_an_example() {
+        Cli::command().debug_assert();
+        for command in Cli::command().get_subcommands() {
+            let help = command
+                .get_after_help()
+                .or(command.get_after_long_help())
+                .map(ToString::to_string);
+            let example = format!("fogmend {}", command.get_name());
+            assert!(
+                help.is_some_and(|help| help.contains(&example)),
+                "{example}"
+            );
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! Items, transactions and the log: what a fog node stores.
+//!
+//! A node's database is an array of integers, indexed by [`ItemId`]. Its [`Log`] holds a [`Record`]
+//! for each transaction, in commit order, with every read and every before and after image.
+
+mod formula;
+mod item_set;
+mod log;
+mod record;
+
+pub(crate) use formula::Formula;
+pub(crate) use item_set::ItemSet;
+pub use log::Log;
+pub(crate) use log::StoredReading;
+pub use record::{Execution, Kind, Op, Record};
+
+/// What an item holds: watt-hours, litres or millionths of a currency unit.
+pub type Value = i64;
+
+/// A node of the city. Fog nodes are numbered from zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NodeId(pub(crate) u16);
+
+impl NodeId {
+    /// The node's number, for use as an index.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+}
+
+/// An item of one node's database.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ItemId(pub(crate) u32);
+
+impl ItemId {
+    /// The item's place in its database.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// The item `places` further on.
+    #[inline]
+    pub(crate) fn offset(self, places: u32) -> Self {
+        Self(self.0 + places)
+    }
+}
+
+/// A transaction of one node, numbered by its place in that node's log.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TxnId(pub(crate) u64);
+
+impl TxnId {
+    /// The transaction after this one in the log.
+    #[must_use]
+    pub fn next(self) -> Self {
+        Self(self.0 + 1)
+    }
+}
+
+/// A value that one node served to another. The paper writes it `fog1.T3.G`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Source {
+    /// The node that served it.
+    pub node: NodeId,
+    /// The transaction, in that node's log, that read it.
+    pub txn: TxnId,
+    /// The item, in that node's database.
+    pub item: ItemId,
+}

@@ -1,0 +1,5 @@
+//! The `fogmend` program.
+
+fn main() -> std::process::ExitCode {
+    fogmend::cli::main()
+}

@@ -1,0 +1,136 @@
+//! A host with no clock, in which the caller decides what happens next.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+
+use super::Cause;
+use super::host::{Command, Parcel, Responder, View};
+use super::tables::Tables;
+use crate::db::{ItemId, Log, NodeId, Value};
+
+/// Some nodes and the messages between them.
+pub(crate) struct Cluster {
+    pub members: Vec<Member>,
+    /// In the order sent.
+    pub in_flight: VecDeque<Letter>,
+    /// The tables of every round, in the order that they were finished.
+    pub tables: Vec<(NodeId, Tables)>,
+    pub slice: usize,
+    pub live: bool,
+}
+
+/// One node of a [`Cluster`].
+pub(crate) struct Member {
+    pub log: Log,
+    pub database: Vec<Value>,
+    pub responder: Box<dyn Responder>,
+    holds: FxHashMap<ItemId, usize>,
+    pub halted: bool,
+}
+
+/// A message on its way.
+#[derive(Clone, Debug)]
+pub(crate) struct Letter {
+    from: NodeId,
+    to: NodeId,
+    parcel: Parcel,
+    cause: Cause,
+}
+
+impl Member {
+    pub(crate) fn new(log: Log, database: Vec<Value>, responder: Box<dyn Responder>) -> Self {
+        Self {
+            log,
+            database,
+            responder,
+            holds: FxHashMap::default(),
+            halted: false,
+        }
+    }
+
+    pub(crate) fn is_blocked(&self, item: ItemId) -> bool {
+        self.halted || self.holds.get(&item).is_some_and(|&holds| holds > 0)
+    }
+}
+
+impl Cluster {
+    /// A cluster whose logs are complete.
+    pub(crate) fn new(members: Vec<Member>) -> Self {
+        let slice = u32::MAX as usize;
+        Self {
+            members,
+            in_flight: VecDeque::new(),
+            tables: Vec::new(),
+            slice,
+            live: false,
+        }
+    }
+
+    /// Hands a letter to its node, and returns that node.
+    pub(crate) fn deliver(&mut self, letter: Letter) -> NodeId {
+        let Letter {
+            from,
+            to,
+            parcel,
+            cause,
+        } = letter;
+        self.members[to.index()]
+            .responder
+            .on_parcel(from, parcel, cause);
+        to
+    }
+
+    /// Gives a node's strategy one turn, if it wants one. Returns whether it did.
+    pub(crate) fn turn(&mut self, node: NodeId) -> bool {
+        let nodes = self.members.len() as u16;
+        let member = &mut self.members[node.index()];
+        if !member.responder.wants_turn() {
+            return false;
+        }
+        let effects = member.responder.take_turn(View {
+            node,
+            nodes,
+            log: &member.log,
+            database: &member.database,
+            slice: self.slice,
+            live: self.live,
+            shows_tables: !self.live,
+        });
+        for command in effects.commands {
+            match command {
+                Command::Block(item) => *member.holds.entry(item).or_default() += 1,
+                Command::Release(item) => {
+                    member
+                        .holds
+                        .entry(item)
+                        .and_modify(|holds| *holds = holds.saturating_sub(1));
+                }
+                Command::Halt => member.halted = true,
+                Command::Resume => member.halted = false,
+                Command::Repair(item, value) => member.database[item.index()] = value,
+                Command::Undone(_) => {}
+                Command::Send { to, parcel, .. } => {
+                    let cause = effects.cause.clone();
+                    self.in_flight.push_back(Letter {
+                        from: node,
+                        to,
+                        parcel,
+                        cause,
+                    });
+                }
+                Command::Show(tables) => self.tables.push((node, *tables)),
+            }
+        }
+        true
+    }
+
+    /// The items that are blocked, over all nodes.
+    pub(crate) fn blocked_items(&self) -> usize {
+        let blocked = |member: &Member| {
+            let items = (0..member.database.len() as u32).map(ItemId);
+            items.filter(|&item| member.is_blocked(item)).count()
+        };
+        self.members.iter().map(blocked).sum()
+    }
+}

@@ -1,0 +1,162 @@
+//! What a node knows better than its log.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Rule;
+use crate::db::{Op, Record, Source, TxnId, Value};
+use crate::recovery::Cause;
+
+/// An operation as amended. `None` is pending.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Amended {
+    /// The value read, or the after image.
+    pub value: Option<Value>,
+    /// The before image of a write.
+    pub before: Option<Value>,
+    /// How often the operation has been amended.
+    pub version: u32,
+}
+
+impl Amended {
+    fn as_logged(op: &Op) -> Self {
+        let before = if let Op::Write { before, .. } = *op {
+            before
+        } else {
+            0
+        };
+        Self {
+            value: Some(op.value()),
+            before: Some(before),
+            version: 0,
+        }
+    }
+
+    fn is_pending(&self) -> bool {
+        self.value.is_none() || self.before.is_none()
+    }
+}
+
+/// What is known of a transaction's intent.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Verdict {
+    /// Its writes follow from its reads.
+    #[default]
+    Benign,
+    /// Its writes are pending.
+    Reported,
+    /// Each of its writes leaves the before image in place.
+    Undone,
+}
+
+/// The amendments to one record.
+#[derive(Debug, Default)]
+pub(super) struct AmendedRecord {
+    pub verdict: Verdict,
+    /// By the operation's place in the record.
+    ops: BTreeMap<usize, Amended>,
+    /// The alerts whose damage has reached the record, for as long as anything in it is pending.
+    pub owed_to: Option<Cause>,
+}
+
+impl AmendedRecord {
+    pub(super) fn get(&self, index: usize, op: &Op) -> Amended {
+        self.ops
+            .get(&index)
+            .copied()
+            .unwrap_or_else(|| Amended::as_logged(op))
+    }
+
+    pub(super) fn set(&mut self, index: usize, amended: Amended) {
+        self.ops.insert(index, amended);
+    }
+}
+
+/// The amendments to a log.
+///
+/// Between passes the amended log is consistent: each local read and each before image equals the
+/// after image of the item's previous write, and each write is what its [`Verdict`] says, or
+/// pending if that depends on something pending. The database holds each item's last after image,
+/// unless that is pending.
+#[derive(Debug, Default)]
+pub(super) struct Amendments {
+    records: BTreeMap<TxnId, AmendedRecord>,
+    /// The records with anything pending. They take the place of the paper's DA_Table.
+    pending: BTreeSet<TxnId>,
+    #[cfg(test)]
+    without: Option<Rule>,
+}
+
+impl Amendments {
+    #[cfg(test)]
+    pub(super) fn without(rule: Option<Rule>) -> Self {
+        Self {
+            without: rule,
+            ..Self::default()
+        }
+    }
+
+    #[cfg(test)]
+    pub(super) fn keeps(&self, rule: Rule) -> bool {
+        self.without != Some(rule)
+    }
+
+    /// Whether the protocol has this rule, as it always does outside the tests.
+    #[cfg(not(test))]
+    pub(super) fn keeps(&self, _: Rule) -> bool {
+        true
+    }
+
+    /// Changes the amendments to one record.
+    pub(super) fn amend<T>(
+        &mut self,
+        txn: TxnId,
+        change: impl FnOnce(&mut AmendedRecord) -> T,
+    ) -> T {
+        let forgives = !self.keeps(Rule::UndoneForGood);
+        let record = self.records.entry(txn).or_default();
+        let result = change(record);
+        if forgives && record.verdict == Verdict::Undone {
+            record.verdict = Verdict::Benign;
+        }
+        if record.ops.values().any(Amended::is_pending) {
+            self.pending.insert(txn);
+        } else {
+            record.owed_to = None;
+            self.pending.remove(&txn);
+        }
+        result
+    }
+
+    /// Notes that a new write replaced a pending value, so that its logged before image is stale.
+    pub(super) fn overwrote_pending(&mut self, record: &Record<'_>, index: usize) {
+        if self.keeps(Rule::BeforeImages) {
+            let amended = Amended {
+                before: None,
+                ..Amended::as_logged(&record.ops()[index])
+            };
+            self.amend(record.id(), |record| record.set(index, amended));
+        }
+    }
+
+    /// The value that `record` now holds for its read of `source`.
+    pub(super) fn remote_value(&self, record: &Record<'_>, source: Source) -> Option<Value> {
+        let index = record
+            .ops()
+            .iter()
+            .position(|op| op.source() == Some(source))?;
+        let op = &record.ops()[index];
+        match self.records.get(&record.id()) {
+            Some(amended) => amended.get(index, op).value,
+            None => Some(op.value()),
+        }
+    }
+
+    /// The first record from `txn` on with anything pending.
+    pub(super) fn next_pending(&self, txn: TxnId) -> Option<TxnId> {
+        self.pending.range(txn..).next().copied()
+    }
+
+    pub(super) fn forget_before(&mut self, txn: TxnId) {
+        self.records = self.records.split_off(&txn);
+    }
+}

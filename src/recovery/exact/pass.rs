@@ -1,0 +1,218 @@
+//! One walk forward through the amended log, which carries changes from writes to reads.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+
+use rustc_hash::FxHashMap;
+
+use super::amendments::{Amended, AmendedRecord, Amendments, Verdict};
+use super::{Entry, Rule};
+use crate::db::{ItemId, NodeId, Op, Record, Source, TxnId, Value};
+use crate::recovery::tables::{Phase, Row};
+use crate::recovery::{Cause, Step};
+
+/// The changes that a pass starts from, by the record that they concern.
+#[derive(Debug, Default)]
+pub(super) struct Seeds(BTreeMap<TxnId, Seed>);
+
+#[derive(Debug, Default)]
+struct Seed {
+    verdict: Option<Verdict>,
+    remote: FxHashMap<Source, Option<Value>>,
+}
+
+impl Seeds {
+    pub(super) fn judge(&mut self, txn: TxnId, verdict: Verdict) {
+        self.0.entry(txn).or_default().verdict = Some(verdict);
+    }
+
+    pub(super) fn supply(&mut self, txn: TxnId, source: Source, value: Option<Value>) {
+        self.0.entry(txn).or_default().remote.insert(source, value);
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+/// An item's new value, and the transaction whose write has it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Change {
+    pub value: Option<Value>,
+    pub by: TxnId,
+}
+
+/// An assessment, which only makes values pending, or a repair, which only gives pending ones a value.
+#[derive(Debug)]
+pub(super) struct Pass {
+    pub phase: Phase,
+    /// The round's cause and, in a repair, that of all earlier damage which it has met so far.
+    pub cause: Cause,
+    seeds: Seeds,
+    next: TxnId,
+    /// The items whose value at `next` is no longer what the amended log says from there on.
+    pub changed: FxHashMap<ItemId, Change>,
+    /// The entries for each node that read something that changed.
+    pub outbox: BTreeMap<NodeId, Vec<Entry>>,
+    /// The records amended, if the host shows tables.
+    pub rows: Vec<Row>,
+}
+
+impl Pass {
+    pub(super) fn new(phase: Phase, seeds: Seeds, cause: Cause) -> Self {
+        Self {
+            phase,
+            cause,
+            seeds,
+            next: TxnId(0),
+            changed: FxHashMap::default(),
+            outbox: BTreeMap::new(),
+            rows: Vec::new(),
+        }
+    }
+
+    /// Walks one slice, and breaks when nothing further on can change.
+    pub(super) fn advance(
+        &mut self,
+        amendments: &mut Amendments,
+        step: &mut Step<'_, Vec<Entry>>,
+    ) -> ControlFlow<()> {
+        let log = step.log();
+        let mut budget = step.slice();
+        while let Some(record) = self.upcoming(amendments).and_then(|txn| log.get(txn)) {
+            if budget == 0 {
+                return ControlFlow::Continue(());
+            }
+            budget -= 1;
+            self.next = record.id().next();
+            step.charge_scan(&record);
+            let seed = self.seeds.0.remove(&record.id());
+            let is_changed = |op: &Op| {
+                op.item()
+                    .is_some_and(|item| self.changed.contains_key(&item))
+            };
+            if seed.is_some() || record.ops().iter().any(is_changed) {
+                let before_images = amendments.keeps(Rule::BeforeImages);
+                amendments.amend(record.id(), |amended| {
+                    self.visit(
+                        &record,
+                        seed.unwrap_or_default(),
+                        amended,
+                        before_images,
+                        step,
+                    );
+                });
+            }
+        }
+        ControlFlow::Break(())
+    }
+
+    /// The next record that a change can reach.
+    fn upcoming(&self, amendments: &Amendments) -> Option<TxnId> {
+        let seeded = self.seeds.0.keys().next().copied();
+        match self.phase {
+            _ if self.changed.is_empty() => seeded,
+            Phase::Assessment => Some(self.next),
+            Phase::Recovery => amendments
+                .next_pending(self.next)
+                .into_iter()
+                .chain(seeded)
+                .min(),
+        }
+    }
+
+    /// Amends one record for its seed and for the changed items that it touches.
+    fn visit(
+        &mut self,
+        record: &Record<'_>,
+        seed: Seed,
+        amended: &mut AmendedRecord,
+        before_images: bool,
+        step: &mut Step<'_, Vec<Entry>>,
+    ) {
+        self.share_cause(amended);
+        amended.verdict = seed.verdict.unwrap_or(amended.verdict);
+        let mut execution = record.execution();
+        let mut executed = false;
+        let mut row = step.shows_tables().then(|| Row::of(record));
+        for (index, op) in record.ops().iter().enumerate() {
+            let old = amended.get(index, op);
+            let mut new = old;
+            let incoming = match op {
+                Op::RemoteRead { source, .. } => seed.remote.get(source).copied(),
+                Op::Read { item, .. } | Op::Write { item, .. } => {
+                    self.changed.get(item).map(|change| change.value)
+                }
+            };
+            if let Op::Write { item, .. } = *op {
+                new.before = incoming.filter(|_| before_images).unwrap_or(old.before);
+                let unknown = execution.write_is_unknown();
+                let computed = execution.write();
+                new.value = match amended.verdict {
+                    Verdict::Reported => None,
+                    Verdict::Undone => new.before,
+                    Verdict::Benign if unknown => None,
+                    Verdict::Benign => {
+                        executed |= old.value.is_none();
+                        old.value.or(Some(computed))
+                    }
+                };
+                if new.value == old.value {
+                    self.changed.remove(&item);
+                } else {
+                    self.changed.insert(
+                        item,
+                        Change {
+                            value: new.value,
+                            by: record.id(),
+                        },
+                    );
+                }
+            } else {
+                new.value = incoming.unwrap_or(old.value);
+                match new.value {
+                    Some(value) => execution.read(value),
+                    None => execution.read_unknown(),
+                }
+            }
+            if new != old {
+                new.version += 1;
+                amended.set(index, new);
+                step.charge_operations(1);
+                self.report(record, op, new, step.node());
+            }
+            if let Some(row) = &mut row {
+                row.enter(op, new.value);
+            }
+        }
+        if executed {
+            step.charge_execution(record);
+        }
+        self.rows.extend(row);
+    }
+
+    /// An assessment stops at what is already pending, and a repair leaves it so. The alert's recovery
+    /// then goes on in the round that does give it a value, which must work for that alert too.
+    fn share_cause(&mut self, amended: &mut AmendedRecord) {
+        let owed_to = amended.owed_to.get_or_insert_with(|| self.cause.clone());
+        owed_to.include(&self.cause);
+        if self.phase == Phase::Recovery {
+            self.cause.clone_from(owed_to);
+        }
+    }
+
+    /// Tells the reader, if an amended operation served another node.
+    fn report(&mut self, record: &Record<'_>, op: &Op, amended: Amended, node: NodeId) {
+        if let (Some(reader), Some(item)) = (record.reader(), op.item()) {
+            self.outbox.entry(reader).or_default().push(Entry {
+                source: Source {
+                    node,
+                    txn: record.id(),
+                    item,
+                },
+                version: amended.version,
+                value: amended.value,
+            });
+        }
+    }
+}

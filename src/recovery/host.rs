@@ -1,0 +1,107 @@
+//! The host's side of a strategy: what it lends to a step, and what it must carry out after it.
+//!
+//! [`Responder`] hides the type of a strategy's messages, so that a host is written and compiled
+//! once for all strategies.
+
+use std::any::Any;
+use std::rc::Rc;
+
+use super::tables::Tables;
+use super::{Cause, Step, Strategy};
+use crate::db::{ItemId, Log, NodeId, Record, Source, TxnId, Value};
+
+/// The node as a step sees it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct View<'node> {
+    pub node: NodeId,
+    /// The number of fog nodes.
+    pub nodes: u16,
+    pub log: &'node Log,
+    pub database: &'node [Value],
+    /// At least 1.
+    pub slice: usize,
+    /// Whether transactions still commit. If so, every value served will be used by one.
+    pub live: bool,
+    pub shows_tables: bool,
+}
+
+/// What a step asked for.
+#[derive(Debug, Default)]
+pub(crate) struct Effects {
+    pub cause: Cause,
+    pub assessed: bool,
+    pub work: Work,
+    pub commands: Vec<Command>,
+}
+
+/// What a step must pay for.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Work {
+    pub records_scanned: u64,
+    pub operations_scanned: u64,
+    pub executions: u64,
+    pub operations: u64,
+}
+
+/// A request of a step. The method of [`Step`] with the same name says what each means.
+#[derive(Debug)]
+pub(crate) enum Command {
+    Block(ItemId),
+    Release(ItemId),
+    Halt,
+    Resume,
+    Repair(ItemId, Value),
+    Undone(TxnId),
+    Send {
+        to: NodeId,
+        parcel: Parcel,
+        entries: usize,
+    },
+    Show(Box<Tables>),
+}
+
+/// A strategy's message, which the host carries without looking into it.
+#[derive(Clone, Debug)]
+pub(crate) struct Parcel(pub(super) Rc<dyn Any>);
+
+/// Any [`Strategy`], as a host calls it. All nodes of a run must have the same one.
+pub(crate) trait Responder {
+    fn on_alert(&mut self, malicious: &[TxnId], cause: Cause);
+    fn on_parcel(&mut self, from: NodeId, parcel: Parcel, cause: Cause);
+    fn on_fetch(&mut self, source: Source, value: Value) -> Value;
+    fn on_commit(&mut self, record: &Record<'_>);
+    fn wants_turn(&self) -> bool;
+    fn take_turn(&mut self, view: View<'_>) -> Effects;
+}
+
+impl<S: Strategy> Responder for S {
+    fn on_alert(&mut self, malicious: &[TxnId], cause: Cause) {
+        self.alert(malicious, cause);
+    }
+
+    fn on_parcel(&mut self, from: NodeId, parcel: Parcel, cause: Cause) {
+        let message = parcel
+            .0
+            .downcast()
+            .expect("all nodes run the same strategy");
+        self.receive(from, Rc::unwrap_or_clone(message), cause);
+    }
+
+    fn on_fetch(&mut self, source: Source, value: Value) -> Value {
+        self.fetched(source, value)
+    }
+
+    fn on_commit(&mut self, record: &Record<'_>) {
+        self.committed(record);
+    }
+
+    fn wants_turn(&self) -> bool {
+        self.has_work()
+    }
+
+    fn take_turn(&mut self, view: View<'_>) -> Effects {
+        let mut step = Step::new(view);
+        self.step(&mut step);
+        step.into_effects()
+    }
+}

@@ -1,0 +1,62 @@
+//! The recovery strategies, with no clock and no I/O.
+//!
+//! Each fog node runs one instance of a [`Strategy`]. The node tells it of alerts, messages and
+//! commits, and then gives it the processor, one [`Step`] at a time, for as long as it has work.
+//! In a step it reads the node's log and database and asks for changes, which the node carries out
+//! when the step's cost has been paid. The live city and `replay` are two such hosts.
+//!
+//! A strategy learns that a transaction is malicious from an alert and in no other way: the oracle
+//! is private to the city, which this module cannot name.
+//!
+//! `examples/custom_strategy.rs` implements a strategy outside the crate.
+
+mod builtin;
+mod cause;
+pub(crate) mod cluster;
+mod exact;
+pub(crate) mod host;
+mod none;
+mod paper;
+mod rollback;
+mod step;
+pub(crate) mod tables;
+#[cfg(test)]
+pub(crate) mod testing;
+
+pub use builtin::Builtin;
+pub use cause::Cause;
+pub(crate) use cause::Watch;
+pub use step::Step;
+
+use crate::db::{NodeId, Record, Source, TxnId, Value};
+
+/// How one node responds to attacks.
+///
+/// Only [`step`](Self::step) can change the database or cost time. The other methods take note, and
+/// [`fetched`](Self::fetched) may hand over a correction that an earlier step has paid for.
+pub trait Strategy: 'static {
+    /// What its instances send to each other. A message always arrives, but it may be late,
+    /// overtaken or repeated.
+    type Message: Clone + 'static;
+
+    /// The IDS reports these committed transactions of this node, in log order (MT_L).
+    fn alert(&mut self, malicious: &[TxnId], cause: Cause);
+
+    /// A message has arrived, with the cause that its sender was working for.
+    fn receive(&mut self, from: NodeId, message: Self::Message, cause: Cause);
+
+    /// A transaction is about to use a value that another node served.
+    /// Returns the value that it should use.
+    fn fetched(&mut self, _source: Source, value: Value) -> Value {
+        value
+    }
+
+    /// A transaction that used a remote value, or overwrote a blocked item, has committed.
+    fn committed(&mut self, _record: &Record<'_>) {}
+
+    /// Whether it needs the processor. A run ends only when no strategy does.
+    fn has_work(&self) -> bool;
+
+    /// Does a piece of work, of about [`Step::slice`] records. No transaction runs meanwhile.
+    fn step(&mut self, step: &mut Step<'_, Self::Message>);
+}

@@ -1,0 +1,202 @@
+//! Algorithms 1 and 2: damage assessment on the victim, and on a node that read from it.
+//!
+//! The two differ only in where damage starts: at the transactions of an MT_L, or at the remote
+//! reads of a DIT. Where the pseudocode has a slip, this follows the paper's prose and tables:
+//! - Every damaged remote read goes into the DIT, not only the first (Table III).
+//! - Operations count in log order, so a write before the first invalid read is clean (T6 in Table II).
+//! - An aborted transaction leaves no trace, in DI_L either.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Message;
+use super::audit::{AuditRecord, DamageAuditTable, InvalidRead, Written};
+use super::repair::Repair;
+use crate::db::{ItemId, Kind, Log, NodeId, Op, Record, Source, TxnId};
+use crate::recovery::Step;
+use crate::recovery::tables::Operand;
+
+/// A scan of the log from the first damage to the tail.
+#[derive(Debug)]
+pub(super) struct Assessment {
+    next: TxnId,
+    /// MT_L, for Algorithm 1.
+    malicious: FxHashSet<TxnId>,
+    /// The DIT as received, for Algorithm 2.
+    received: FxHashSet<Source>,
+    /// DI_L, or what Algorithm 2 adds to its DIT: each item with the transaction that put it there.
+    damaged: FxHashMap<ItemId, TxnId>,
+    pub table: DamageAuditTable,
+}
+
+impl Assessment {
+    /// Algorithm 1.
+    pub(super) fn of_alert(malicious: &[TxnId]) -> Self {
+        Self {
+            malicious: malicious.iter().copied().collect(),
+            ..Self::starting_at(malicious.iter().min())
+        }
+    }
+
+    /// Algorithm 2.
+    pub(super) fn of_damaged_items(sources: &[Source], log: &Log) -> Self {
+        Self {
+            received: sources.iter().copied().collect(),
+            ..Self::starting_at(sources.iter().flat_map(|&source| log.users(source)).min())
+        }
+    }
+
+    fn starting_at(first: Option<&TxnId>) -> Self {
+        Self {
+            next: first.copied().unwrap_or(TxnId(u64::MAX)),
+            malicious: FxHashSet::default(),
+            received: FxHashSet::default(),
+            damaged: FxHashMap::default(),
+            table: DamageAuditTable::default(),
+        }
+    }
+
+    pub(super) fn is_at_tail(&self, log: &Log) -> bool {
+        self.next >= log.end()
+    }
+
+    /// Examines the next slice of the log.
+    pub(super) fn scan(&mut self, step: &mut Step<'_, Message>) {
+        for record in step.log().scan(self.next).take(step.slice()) {
+            self.next = record.id().next();
+            step.charge_scan(&record);
+            let mut audit = AuditRecord {
+                txn: record.id(),
+                malicious: self.malicious.contains(&record.id()),
+                written: Vec::new(),
+                invalid: Vec::new(),
+            };
+            match record.kind() {
+                Kind::Local if audit.malicious => self.attacking(&record, &mut audit),
+                Kind::Local if record.written().next().is_some() => {
+                    self.updating(&record, &mut audit);
+                }
+                Kind::ServedTo(reader) => self.served(&record, &mut audit, step.node(), reader),
+                Kind::Local | Kind::Aborted => {}
+            }
+            let cells = audit.written.len() + audit.invalid.len();
+            if cells > 0 || audit.malicious {
+                step.charge_operations(cells);
+                self.table.records.push(audit);
+            }
+        }
+    }
+
+    /// Notes the before image of each item written.
+    fn attacking(&mut self, record: &Record<'_>, audit: &mut AuditRecord) {
+        let mut seen = FxHashSet::default();
+        for (op, logged) in record.ops().iter().enumerate() {
+            if let Op::Write { item, before, .. } = *logged
+                && seen.insert(item)
+            {
+                audit.written.push(Written {
+                    op,
+                    item,
+                    value: before,
+                });
+                self.damaged.entry(item).or_insert(record.id());
+            }
+        }
+    }
+
+    /// Notes the damaged items that another node read.
+    fn served(
+        &mut self,
+        record: &Record<'_>,
+        audit: &mut AuditRecord,
+        node: NodeId,
+        reader: NodeId,
+    ) {
+        for (op, logged) in record.ops().iter().enumerate() {
+            if let Op::Read { item, .. } = *logged
+                && self.damaged.contains_key(&item)
+            {
+                audit.invalid.push(InvalidRead {
+                    op,
+                    corrected: None,
+                });
+                let source = Source {
+                    node,
+                    txn: record.id(),
+                    item,
+                };
+                self.table
+                    .readers
+                    .entry(reader)
+                    .or_default()
+                    .push((source, None));
+            }
+        }
+    }
+
+    /// Spreads damage to the writes that follow an invalid read; any other write refreshes its item.
+    fn updating(&mut self, record: &Record<'_>, audit: &mut AuditRecord) {
+        for (op, logged) in record.ops().iter().enumerate() {
+            let invalid = match *logged {
+                Op::Read { item, .. } => self.damaged.contains_key(&item),
+                Op::RemoteRead { source, .. } => self.received.contains(&source),
+                Op::Write { item, after, .. } => {
+                    let written = Written {
+                        op,
+                        item,
+                        value: after,
+                    };
+                    if !audit.invalid.is_empty() {
+                        self.damaged.entry(item).or_insert(record.id());
+                        audit.written.push(written);
+                    } else if self.damaged.remove(&item).is_some() {
+                        audit.written.push(written);
+                    }
+                    false
+                }
+            };
+            if invalid {
+                audit.invalid.push(InvalidRead {
+                    op,
+                    corrected: None,
+                });
+            }
+        }
+    }
+
+    /// DI_L or, for Algorithm 2, the DIT with all that this node added to it.
+    pub(super) fn damage_list(&self) -> Vec<(TxnId, Operand)> {
+        let mut received: Vec<_> = self.received.iter().copied().collect();
+        received.sort();
+        let mut local: Vec<_> = self
+            .damaged
+            .iter()
+            .map(|(&item, &txn)| (txn, item))
+            .collect();
+        local.sort();
+        let received = received
+            .into_iter()
+            .map(|source| (source.txn, Operand::Remote(source)));
+        received
+            .chain(
+                local
+                    .into_iter()
+                    .map(|(txn, item)| (txn, Operand::Local(item))),
+            )
+            .collect()
+    }
+
+    /// At the tail: blocks the damaged items and sends the DITs.
+    pub(super) fn conclude(self, round: u64, step: &mut Step<'_, Message>) -> Repair {
+        let mut damaged: Vec<_> = self.damaged.into_keys().collect();
+        damaged.sort();
+        for &item in &damaged {
+            step.block(item);
+        }
+        for (&reader, entries) in &self.table.readers {
+            let sources = entries.iter().map(|&(source, _)| source).collect();
+            step.send(reader, Message::DamagedItems(round, sources), entries.len());
+        }
+        step.assessed();
+        Repair::new(self.table, damaged, step.log().end())
+    }
+}

@@ -1,0 +1,70 @@
+//! The damage audit table (DA_Table).
+
+use std::collections::BTreeMap;
+
+use crate::db::{ItemId, Log, NodeId, Source, TxnId, Value};
+use crate::recovery::tables::Row;
+
+/// DA_Table: the transactions that damage touched, in log order.
+#[derive(Debug, Default)]
+pub(super) struct DamageAuditTable {
+    pub records: Vec<AuditRecord>,
+    /// The Fog ID column, turned round: the invalid reads made for each other node.
+    /// They are the DITs or, once repaired, the VITs.
+    pub readers: BTreeMap<NodeId, Vec<(Source, Option<Value>)>>,
+}
+
+/// One transaction's cells, in the order of its operations.
+/// The "valid read" column is not copied: it is every logged read that is not invalid.
+#[derive(Debug)]
+pub(super) struct AuditRecord {
+    pub txn: TxnId,
+    pub malicious: bool,
+    pub written: Vec<Written>,
+    pub invalid: Vec<InvalidRead>,
+}
+
+/// A pair in the "data written" column.
+#[derive(Debug)]
+pub(super) struct Written {
+    /// Its place among the transaction's operations.
+    pub op: usize,
+    pub item: ItemId,
+    pub value: Value,
+}
+
+/// An entry in the "invalid read" column, which moves to the valid one when it has a value.
+#[derive(Debug)]
+pub(super) struct InvalidRead {
+    /// Its place among the transaction's operations.
+    pub op: usize,
+    pub corrected: Option<Value>,
+}
+
+impl DamageAuditTable {
+    /// The table as the paper prints it.
+    pub(super) fn rows(&self, log: &Log) -> Vec<Row> {
+        self.records
+            .iter()
+            .filter_map(|audit| audit.row(log))
+            .collect()
+    }
+}
+
+impl AuditRecord {
+    fn row(&self, log: &Log) -> Option<Row> {
+        let record = log.get(self.txn)?;
+        let mut row = Row::of(&record);
+        let lists_valid_reads = !self.malicious && row.reader.is_none();
+        for (index, op) in record.ops().iter().enumerate() {
+            if let Some(written) = self.written.iter().find(|cell| cell.op == index) {
+                row.enter(op, Some(written.value));
+            } else if let Some(read) = self.invalid.iter().find(|cell| cell.op == index) {
+                row.enter(op, read.corrected);
+            } else if lists_valid_reads && !op.is_write() {
+                row.enter(op, Some(op.value()));
+            }
+        }
+        Some(row)
+    }
+}

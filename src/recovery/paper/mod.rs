@@ -1,0 +1,201 @@
+//! Strategy `paper`: Algorithms 1 to 4 of Alazeb and Panda (arXiv:2001.04443).
+//!
+//! An alert (MT_L) or a damage item table (DIT) starts a *round*. The round scans the log into a
+//! damage audit table, blocks the damaged items and tells each node that read one ([`assessment`],
+//! Algorithms 1 and 2). It then corrects the table, sends those nodes the right values in a valid
+//! item table (VIT) and repairs the database ([`repair`], Algorithms 3 and 4).
+//!
+//! Three things are kept as published, although they are why overlapping attacks end wrong: each
+//! round has a table of its own, it trusts the logged reads and before images, and its repairs go
+//! into the database and not into the log.
+//!
+//! The paper does not say how rounds meet live traffic. This file settles that:
+//! - A DIT about a transaction that has not committed yet waits for it.
+//! - A VIT waits for its DIT's assessment, and that round waits for its VIT.
+//! - Rounds that can run do so one after another, in the order that they became ready.
+//! - A message that arrives twice counts once.
+//!
+//! `docs/algorithms.md` lists every reading taken of the pseudocode.
+
+mod assessment;
+mod audit;
+mod repair;
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::assessment::Assessment;
+use self::repair::Repair;
+use super::tables::{Phase, Tables};
+use super::{Cause, Step, Strategy};
+use crate::db::{NodeId, Op, Record, Source, TxnId, Value};
+
+/// What one round tells a node that read damaged items. Both carry the sender's round number.
+#[derive(Clone, Debug)]
+pub(super) enum Message {
+    /// DIT_Fog: these values were damaged.
+    DamagedItems(u64, Vec<Source>),
+    /// VIT_Fog: this is what they should have been.
+    ValidItems(u64, ValidItems),
+}
+
+type ValidItems = FxHashMap<Source, Value>;
+
+/// The round on another node that a DIT and its VIT come from.
+type Origin = (NodeId, u64);
+
+#[derive(Debug)]
+struct Round {
+    number: u64,
+    /// `None` on the victim.
+    origin: Option<Origin>,
+    cause: Cause,
+    stage: Stage,
+}
+
+#[derive(Debug)]
+enum Stage {
+    /// Has a DIT, and has yet to find its transactions in the log.
+    Received(Vec<Source>),
+    Assessing(Assessment),
+    Repairing(Repair),
+}
+
+/// The published algorithms on one node.
+#[derive(Debug, Default)]
+pub(super) struct Paper {
+    rounds: u64,
+    ready: VecDeque<Round>,
+    /// Rounds whose DIT names a value that no committed transaction has used yet.
+    awaiting_commit: FxHashMap<Source, Vec<Round>>,
+    awaiting_values: FxHashMap<Origin, Round>,
+    /// VITs whose round has not used them up.
+    values: FxHashMap<Origin, ValidItems>,
+    seen_damaged: FxHashSet<Origin>,
+    seen_valid: FxHashSet<Origin>,
+}
+
+impl Paper {
+    fn start(&mut self, origin: Option<Origin>, cause: Cause, stage: Stage) {
+        self.rounds += 1;
+        self.ready.push_back(Round {
+            number: self.rounds,
+            origin,
+            cause,
+            stage,
+        });
+    }
+
+    /// Gives `round` a turn and files it where it belongs afterwards.
+    fn advance(&mut self, mut round: Round, step: &mut Step<'_, Message>) {
+        let (number, origin) = (round.number, round.origin);
+        let tables = |phase, rows, damaged, sent| Tables {
+            round: number,
+            phase,
+            origin: origin.map(|(node, _)| node),
+            rows,
+            damaged,
+            sent,
+        };
+        let log = step.log();
+        match round.stage {
+            Stage::Received(ref sources) => {
+                if let Some(&source) = sources.iter().find(|&&source| step.awaits(source)) {
+                    self.awaiting_commit.entry(source).or_default().push(round);
+                } else {
+                    round.stage = Stage::Assessing(Assessment::of_damaged_items(sources, log));
+                    self.advance(round, step);
+                }
+            }
+            Stage::Assessing(ref mut assessment) if !assessment.is_at_tail(log) => {
+                assessment.scan(step);
+                if assessment.is_at_tail(log) {
+                    self.advance(round, step);
+                } else {
+                    self.ready.push_front(round);
+                }
+            }
+            Stage::Assessing(assessment) => {
+                step.show(|| {
+                    let (rows, sent) =
+                        (assessment.table.rows(log), assessment.table.readers.clone());
+                    tables(Phase::Assessment, rows, assessment.damage_list(), sent)
+                });
+                round.stage = Stage::Repairing(assessment.conclude(number, step));
+                match origin {
+                    Some(origin) if !self.values.contains_key(&origin) => {
+                        self.awaiting_values.insert(origin, round);
+                    }
+                    _ => self.ready.push_front(round),
+                }
+            }
+            Stage::Repairing(ref mut repair) => {
+                let values = origin.and_then(|origin| self.values.get(&origin));
+                if repair.advance(number, values, step).is_continue() {
+                    self.ready.push_front(round);
+                    return;
+                }
+                let table = &repair.table;
+                step.show(|| {
+                    tables(
+                        Phase::Recovery,
+                        table.rows(log),
+                        Vec::new(),
+                        table.readers.clone(),
+                    )
+                });
+                if let Some(origin) = origin {
+                    self.values.remove(&origin);
+                }
+            }
+        }
+    }
+}
+
+impl Strategy for Paper {
+    type Message = Message;
+
+    fn alert(&mut self, malicious: &[TxnId], cause: Cause) {
+        self.start(
+            None,
+            cause,
+            Stage::Assessing(Assessment::of_alert(malicious)),
+        );
+    }
+
+    fn receive(&mut self, from: NodeId, message: Message, cause: Cause) {
+        match message {
+            Message::DamagedItems(round, sources) => {
+                if self.seen_damaged.insert((from, round)) {
+                    self.start(Some((from, round)), cause, Stage::Received(sources));
+                }
+            }
+            Message::ValidItems(round, values) => {
+                if self.seen_valid.insert((from, round)) {
+                    self.values.insert((from, round), values);
+                    self.ready
+                        .extend(self.awaiting_values.remove(&(from, round)));
+                }
+            }
+        }
+    }
+
+    fn committed(&mut self, record: &Record<'_>) {
+        for source in record.ops().iter().filter_map(Op::source) {
+            self.ready
+                .extend(self.awaiting_commit.remove(&source).into_iter().flatten());
+        }
+    }
+
+    fn has_work(&self) -> bool {
+        !self.ready.is_empty()
+    }
+
+    fn step(&mut self, step: &mut Step<'_, Message>) {
+        if let Some(round) = self.ready.pop_front() {
+            step.work_for(&round.cause);
+            self.advance(round, step);
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! Algorithms 3 and 4: recovery on the victim, and on a node that read from it.
+//!
+//! The two differ only in that Algorithm 4 has invalid remote reads, whose values come from the VIT.
+//! Where the pseudocode has a slip, this follows the paper's prose and tables:
+//! - In one record, an invalid remote read comes from the VIT and a local one from earlier records.
+//! - A VIT entry goes out for every remote read that the assessment reported.
+
+use std::ops::ControlFlow;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::audit::{AuditRecord, DamageAuditTable};
+use super::{Message, ValidItems};
+use crate::db::{ItemId, Op, Record, Source, TxnId, Value};
+use crate::recovery::Step;
+
+/// The correction of a DA_Table, and then of the database.
+#[derive(Debug)]
+pub(super) struct Repair {
+    pub table: DamageAuditTable,
+    /// The records of the table that have been corrected.
+    corrected: usize,
+    /// The last pair for each item in the "data written" column of those records.
+    last_written: FxHashMap<ItemId, Value>,
+    /// DI_L: the items that this round has blocked.
+    damaged: Vec<ItemId>,
+    /// How far the log that grew since the assessment has been checked.
+    checked: TxnId,
+    /// The damaged items that this new log has not modified.
+    unmodified: FxHashSet<ItemId>,
+}
+
+impl Repair {
+    pub(super) fn new(mut table: DamageAuditTable, damaged: Vec<ItemId>, tail: TxnId) -> Self {
+        table.readers.clear();
+        Self {
+            table,
+            corrected: 0,
+            last_written: FxHashMap::default(),
+            unmodified: damaged.iter().copied().collect(),
+            damaged,
+            checked: tail,
+        }
+    }
+
+    /// Does the next slice of work, and breaks when the round is over.
+    pub(super) fn advance(
+        &mut self,
+        round: u64,
+        received: Option<&ValidItems>,
+        step: &mut Step<'_, Message>,
+    ) -> ControlFlow<()> {
+        let records = self.corrected..self.table.records.len().min(self.corrected + step.slice());
+        if !records.is_empty() {
+            self.corrected = records.end;
+            for index in records {
+                self.correct(index, received, step);
+            }
+            if self.corrected < self.table.records.len() {
+                return ControlFlow::Continue(());
+            }
+            self.send_valid_items(round, step);
+        }
+        if !self.damaged.is_empty() {
+            self.check_new_log(step);
+            if self.checked < step.log().end() {
+                return ControlFlow::Continue(());
+            }
+        }
+        for &item in &self.damaged {
+            if self.unmodified.contains(&item) {
+                step.repair(item, self.last_written[&item]);
+            }
+            step.release(item);
+        }
+        ControlFlow::Break(())
+    }
+
+    fn correct(
+        &mut self,
+        index: usize,
+        received: Option<&ValidItems>,
+        step: &mut Step<'_, Message>,
+    ) {
+        let audit = &mut self.table.records[index];
+        let record = step
+            .log()
+            .get(audit.txn)
+            .expect("the round's cause keeps the log");
+        step.charge_scan(&record);
+        if audit.malicious {
+            step.undone(audit.txn);
+        }
+        if audit.invalid.is_empty() {
+            self.last_written
+                .extend(audit.written.iter().map(|cell| (cell.item, cell.value)));
+            return;
+        }
+        recalculate(&record, audit, received, &mut self.last_written);
+        step.charge_operations(audit.invalid.len() + audit.written.len());
+        if let Some(reader) = record.reader() {
+            let entries = audit.invalid.iter().filter_map(|read| {
+                let item = record.ops()[read.op].item()?;
+                Some((
+                    Source {
+                        node: step.node(),
+                        txn: audit.txn,
+                        item,
+                    },
+                    read.corrected,
+                ))
+            });
+            self.table
+                .readers
+                .entry(reader)
+                .or_default()
+                .extend(entries);
+        } else {
+            step.charge_execution(&record);
+        }
+    }
+
+    fn send_valid_items(&self, round: u64, step: &mut Step<'_, Message>) {
+        for (&reader, entries) in &self.table.readers {
+            let values = entries
+                .iter()
+                .filter_map(|&(source, value)| Some((source, value?)));
+            step.send(
+                reader,
+                Message::ValidItems(round, values.collect()),
+                entries.len(),
+            );
+        }
+    }
+
+    /// Looks for blind writes that refreshed a blocked item while this round ran.
+    fn check_new_log(&mut self, step: &mut Step<'_, Message>) {
+        for record in step.log().scan(self.checked).take(step.slice()) {
+            self.checked = record.id().next();
+            step.charge_scan(&record);
+            for item in record.written() {
+                self.unmodified.remove(&item);
+            }
+        }
+    }
+}
+
+/// Finds a value for each invalid read, and computes the written items again.
+fn recalculate(
+    record: &Record<'_>,
+    audit: &mut AuditRecord,
+    received: Option<&ValidItems>,
+    last_written: &mut FxHashMap<ItemId, Value>,
+) {
+    let mut invalid = audit.invalid.iter_mut().peekable();
+    let mut written = audit.written.iter_mut().peekable();
+    let mut execution = record.execution();
+    for (index, op) in record.ops().iter().enumerate() {
+        if op.is_write() {
+            let value = execution.write();
+            if let Some(cell) = written.next_if(|cell| cell.op == index) {
+                cell.value = value;
+                last_written.insert(cell.item, value);
+            }
+            continue;
+        }
+        let corrected = invalid.next_if(|cell| cell.op == index).and_then(|cell| {
+            cell.corrected = match op {
+                Op::RemoteRead { source, .. } => received.and_then(|values| values.get(source)),
+                _ => op.item().and_then(|item| last_written.get(&item)),
+            }
+            .copied();
+            cell.corrected
+        });
+        execution.read(corrected.unwrap_or(op.value()));
+    }
+}

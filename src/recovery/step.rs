@@ -1,0 +1,146 @@
+//! What a strategy sees of its node, and what it can ask of it.
+
+use std::marker::PhantomData;
+use std::rc::Rc;
+
+use super::Cause;
+use super::host::{Command, Effects, Parcel, View};
+use super::tables::Tables;
+use crate::db::{ItemId, Log, NodeId, Record, Source, TxnId, Value};
+
+/// One turn of a strategy on its node's processor, in which it may send messages of type `M`.
+///
+/// What it asks for takes effect, in order, when the turn ends. The turn lasts as long as the work
+/// that it declares takes under the scenario's `[processor]` costs.
+#[derive(Debug)]
+pub struct Step<'node, M> {
+    view: View<'node>,
+    effects: Effects,
+    message: PhantomData<fn(M)>,
+}
+
+impl<'node, M: 'static> Step<'node, M> {
+    pub(super) fn new(view: View<'node>) -> Self {
+        Self {
+            view,
+            effects: Effects::default(),
+            message: PhantomData,
+        }
+    }
+
+    pub(super) fn into_effects(self) -> Effects {
+        self.effects
+    }
+
+    /// This node.
+    pub fn node(&self) -> NodeId {
+        self.view.node
+    }
+
+    /// All fog nodes, this one included. In a city the first is a usc_fog.
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = NodeId> + use<M> {
+        (0..self.view.nodes).map(NodeId)
+    }
+
+    /// This node's log.
+    pub fn log(&self) -> &'node Log {
+        self.view.log
+    }
+
+    /// This node's database as the turn began, indexed by [`ItemId::index`].
+    pub fn database(&self) -> &'node [Value] {
+        self.view.database
+    }
+
+    /// How many records a turn should handle before it lets other work run.
+    pub fn slice(&self) -> usize {
+        self.view.slice
+    }
+
+    /// Whether the transaction that asked for this value has yet to commit.
+    pub fn awaits(&self, source: Source) -> bool {
+        self.view.live && self.view.log.users(source).is_empty()
+    }
+
+    /// Credits this turn, with all that it blocks and sends, to `cause`.
+    /// An alert's recovery time runs until the last such turn ends and the last such block is gone.
+    pub fn work_for(&mut self, cause: &Cause) {
+        self.effects.cause = cause.clone();
+    }
+
+    /// Declares that this node has now assessed the damage of the turn's cause.
+    pub fn assessed(&mut self) {
+        self.effects.assessed = true;
+    }
+
+    /// Puts a hold on an item. Transactions that read it wait until no hold is left.
+    pub fn block(&mut self, item: ItemId) {
+        self.effects.commands.push(Command::Block(item));
+    }
+
+    /// Takes one hold off an item.
+    pub fn release(&mut self, item: ItemId) {
+        self.effects.commands.push(Command::Release(item));
+    }
+
+    /// Blocks the whole node: every transaction waits until [`resume`](Self::resume).
+    pub fn halt(&mut self) {
+        self.effects.commands.push(Command::Halt);
+    }
+
+    /// Ends a [`halt`](Self::halt).
+    pub fn resume(&mut self) {
+        self.effects.commands.push(Command::Resume);
+    }
+
+    /// Puts a value into the database, and nothing into the log. Costs one operation.
+    pub fn repair(&mut self, item: ItemId, value: Value) {
+        self.charge_operations(1);
+        self.effects.commands.push(Command::Repair(item, value));
+    }
+
+    /// Declares that a transaction has been undone and will not be redone.
+    pub fn undone(&mut self, txn: TxnId) {
+        self.effects.commands.push(Command::Undone(txn));
+    }
+
+    /// Sends a message over the network. Its size follows from its number of `entries`.
+    pub fn send(&mut self, to: NodeId, message: M, entries: usize) {
+        let parcel = Parcel(Rc::new(message));
+        self.effects.commands.push(Command::Send {
+            to,
+            parcel,
+            entries,
+        });
+    }
+
+    /// Pays for examining a record.
+    pub fn charge_scan(&mut self, record: &Record<'_>) {
+        self.effects.work.records_scanned += 1;
+        self.effects.work.operations_scanned += record.ops().len() as u64;
+    }
+
+    /// Pays for running a transaction again.
+    pub fn charge_execution(&mut self, record: &Record<'_>) {
+        self.effects.work.executions += 1;
+        self.charge_operations(record.ops().len());
+    }
+
+    /// Pays for writing table cells or amendments, or for undoing writes.
+    pub fn charge_operations(&mut self, count: usize) {
+        self.effects.work.operations += count as u64;
+    }
+
+    /// Whether the host prints the tables of each round.
+    pub(super) fn shows_tables(&self) -> bool {
+        self.view.shows_tables
+    }
+
+    pub(super) fn show(&mut self, tables: impl FnOnce() -> Tables) {
+        if self.shows_tables() {
+            self.effects
+                .commands
+                .push(Command::Show(Box::new(tables())));
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Property tests of the strategies, and the tools that the city's property tests share with them.
+
+mod random_schedule;
+mod spy;
+
+use std::ops::Range;
+
+pub(crate) use self::spy::{HardCases, Spy};
+pub(crate) use super::exact::Rule;
+
+/// The seeds that a property test runs: `quick` of them, unless `variable` asks for more.
+pub(crate) fn seeds(variable: &str, quick: u64) -> Range<u64> {
+    0..std::env::var(variable).map_or(quick, |count| count.parse().expect("a number of cases"))
+}

@@ -1,0 +1,92 @@
+//! The TOML of a schedule file.
+
+use indexmap::IndexMap;
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::history::History;
+use super::names::{Logs, WrittenLog};
+use super::{Schedule, VERSION, notation, warnings};
+use crate::db::NodeId;
+use crate::scenario::InputError;
+
+const MOST_NODES: usize = 1_000;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    version: Option<Spanned<u32>>,
+    logs: IndexMap<String, Spanned<String>>,
+    #[serde(default)]
+    alerts: Vec<Alert>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Alert {
+    node: Spanned<String>,
+    malicious: Spanned<Vec<u64>>,
+}
+
+pub(super) fn parse(text: &str) -> Result<Schedule, InputError> {
+    let line_at =
+        |offset: usize| 1 + text.bytes().take(offset).filter(|&b| b == b'\n').count() as u64;
+    let file: File = toml::from_str(text).map_err(|error| {
+        let fix =
+            "a schedule has a [logs] table of strings, and [[alerts]] with `node` and `malicious`";
+        InputError::new(error.message(), fix).at_line(line_at(error.span().map_or(0, |s| s.start)))
+    })?;
+    if let Some(version) = file.version.filter(|version| *version.get_ref() != VERSION) {
+        let cause = format!("this program does not know schedule version {version}");
+        let fix = format!("write `version = {VERSION}`, or upgrade fogmend");
+        return Err(InputError::new(cause, fix).at_line(line_at(version.span().start)));
+    }
+    if !(1..=MOST_NODES).contains(&file.logs.len()) {
+        let cause = format!("the schedule has {} logs", file.logs.len());
+        return Err(InputError::new(
+            cause,
+            format!("list from 1 to {MOST_NODES} under [logs]"),
+        ));
+    }
+
+    let mut logs = Logs(IndexMap::new());
+    for (name, log) in &file.logs {
+        let mut line = line_at(log.span().start);
+        if !notation::is_name(name) {
+            let fix = "use letters, digits, `_` and `-`";
+            return Err(InputError::new(format!("`{name}` cannot name a node"), fix).at_line(line));
+        }
+        // TOML drops the line break that follows three opening quotes.
+        let quoted = text.get(log.span()).and_then(|raw| raw.get(3..));
+        line += u64::from(quoted.is_some_and(|raw| raw.starts_with(['\r', '\n'])));
+        logs.0.insert(
+            name,
+            WrittenLog::new(&notation::parse(log.get_ref(), line)?)?,
+        );
+    }
+
+    let nodes = (0..logs.0.len() as u16).map(|node| logs.resolve(NodeId(node)));
+    let history = History::new(nodes.collect::<Result<_, _>>()?).map_err(|(node, txn)| {
+        logs.0[node.index()].transactions[txn.0 as usize].end.error(
+            "commits a transaction that uses a value which, by the other logs, is served only later",
+            "order the logs so that each remote value is served before it is used",
+        )
+    })?;
+
+    let mut alerts = Vec::new();
+    for alert in &file.alerts {
+        let node = logs.node(alert.node.get_ref());
+        let node = node.map_err(|error| error.at_line(line_at(alert.node.span().start)))?;
+        let malicious = logs.reported(node, alert.malicious.get_ref(), &history);
+        alerts.push((
+            node,
+            malicious.map_err(|e| e.at_line(line_at(alert.malicious.span().start)))?,
+        ));
+    }
+    let warnings = warnings::find(&logs, &alerts);
+    Ok(Schedule {
+        history,
+        alerts,
+        warnings,
+    })
+}

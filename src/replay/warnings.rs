@@ -1,0 +1,70 @@
+//! The values of a schedule that do not add up. Replay goes on, with the values as logged.
+
+use rustc_hash::FxHashSet;
+
+use super::names::Logs;
+use super::notation::Action;
+use crate::db::{NodeId, TxnId};
+
+/// The logged values that contradict earlier ones, and the benign writes that are no plain sum.
+pub(super) fn find(logs: &Logs<'_>, alerts: &[(NodeId, Vec<TxnId>)]) -> Vec<String> {
+    let reported: FxHashSet<_> = alerts
+        .iter()
+        .flat_map(|(node, txns)| txns.iter().map(move |txn| (node.index(), *txn)))
+        .collect();
+    let mut warnings = Vec::new();
+    for (node, (name, log)) in logs.0.iter().enumerate() {
+        let mut held = log.items.clone();
+        for (id, txn) in (0..).map(TxnId).zip(&log.transactions) {
+            if txn.end.action == Action::Abort {
+                continue;
+            }
+            let mut reads = None;
+            for operation in &txn.operations {
+                let mut warn = |what| {
+                    warnings.push(format!(
+                        "{name}, line {}: `{}` {what}",
+                        operation.line, operation.text
+                    ))
+                };
+                let (item, logged, expected) = match operation.action {
+                    Action::Read { item, value, .. } => (item, value, held.insert(item, value)),
+                    Action::Write {
+                        item,
+                        before,
+                        after,
+                    } => (item, before, held.insert(item, after)),
+                    Action::RemoteRead {
+                        node,
+                        txn,
+                        item,
+                        value,
+                    } => (
+                        item,
+                        value,
+                        logs.0[node].served(txn, item, name).map(|(_, value)| value),
+                    ),
+                    Action::Commit | Action::Abort => continue,
+                };
+                if let Some(expected) = expected.filter(|&expected| expected != logged) {
+                    warn(format!(
+                        "finds {logged} in {item}, which held {expected} by then"
+                    ));
+                }
+                match (operation.action, reads) {
+                    (Action::Write { after, .. }, Some(sum))
+                        if sum != after.into() && !reported.contains(&(node, id)) =>
+                    {
+                        warn(format!(
+                            "is taken as the sum of the reads before it plus {}",
+                            i128::from(after) - sum
+                        ));
+                    }
+                    (Action::Write { .. }, _) => {}
+                    _ => reads = Some(reads.unwrap_or(0) + i128::from(logged)),
+                }
+            }
+        }
+    }
+    warnings
+}

@@ -1,0 +1,31 @@
+//! Drawing for print: pages one IEEE column wide, scales, axes, legends and file formats.
+//!
+//! This layer knows nothing of cities or sweeps. All lengths are in points, with y downwards.
+
+mod export;
+mod frame;
+mod heat;
+mod lines;
+mod page;
+mod scale;
+mod style;
+mod text;
+
+pub(super) use export::{to_pdf, to_png};
+pub(super) use frame::{Axis, COLOUR_BAR_WIDTH, Frame, Layout};
+pub(super) use heat::HeatMap;
+pub(super) use lines::{LineChart, Mark, Panel, Series};
+pub(super) use page::{Page, Point};
+pub(super) use scale::{Scale, Spacing};
+pub(super) use style::{GREY, INK, Key, Marker, Pen, Style, WHITE, ramp, tint};
+pub(super) use text::{Align, SMALL, shorten, width};
+
+/// A finished chart.
+#[derive(serde::Serialize)]
+pub(super) struct Chart {
+    /// The stem of its files.
+    pub name: String,
+    /// What it shows, in a sentence or two.
+    pub caption: String,
+    pub svg: String,
+}

@@ -1,0 +1,214 @@
+//! The folder of one run: its files, its charts and its page.
+
+mod findings;
+mod latency;
+mod map;
+mod timeline;
+
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+
+pub(crate) use findings::digest;
+
+use super::html::Report;
+use super::rows::{damaged, read_rows};
+use super::{REPORT, chart_files};
+use crate::city::{Outcome, Summary};
+use crate::scenario::{InputError, Scenario, read_text};
+use crate::sweep::{csv_rows, is_sweep_folder, write_file};
+
+const SUMMARY: &str = "summary.json";
+const ATTACKS: &str = "attacks.csv";
+const NODES: &str = "nodes.csv";
+const FLOWS: &str = "flows.csv";
+const TIMELINE: &str = "timeline.csv";
+const SCENARIO: &str = "scenario.toml";
+/// All that a run writes to its folder.
+const ENTRIES: [&str; 8] = [
+    SUMMARY, ATTACKS, NODES, FLOWS, TIMELINE, SCENARIO, REPORT, "charts",
+];
+/// The newest format of those files that this program reads.
+const FORMAT: u64 = 1;
+
+/// A folder that can take the results of a run, as `fogmend run` writes them.
+///
+/// ```
+/// use fogmend::city::Simulation;
+/// use fogmend::report::RunFolder;
+/// use fogmend::scenario::Scenario;
+///
+/// # let path = tempfile::tempdir()?;
+/// let scenario = Scenario::from_toml("duration = \"1h\"")?;
+/// let folder = RunFolder::new(&path)?;
+/// folder.write(&scenario, &Simulation::new(&scenario)?.run()?)?;
+/// assert!(path.path().join("charts/timeline.pdf").is_file());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct RunFolder {
+    path: PathBuf,
+    charts: bool,
+}
+
+impl RunFolder {
+    /// Refuses a folder in which writing would replace anything but the results of an earlier run.
+    /// It need not exist, and nothing is written yet.
+    pub fn new(path: impl AsRef<Path>) -> Result<Self, InputError> {
+        let path = path.as_ref();
+        let stranger = ENTRIES.into_iter().find(|name| path.join(name).exists());
+        let cause = if path.ancestors().any(|path| path.exists() && !path.is_dir()) {
+            "a file is in the way".into()
+        } else if is_sweep_folder(path) {
+            "this folder holds a sweep".into()
+        } else if let Some(name) = stranger.filter(|_| !holds_run(path)) {
+            format!("this folder holds `{name}`, which is not from a run")
+        } else {
+            return Ok(Self {
+                path: path.into(),
+                charts: true,
+            });
+        };
+        Err(InputError::new(cause, "choose another folder with --out").in_file(path))
+    }
+
+    /// Whether to draw the charts, as it does by default.
+    #[must_use]
+    pub fn charts(self, charts: bool) -> Self {
+        Self { charts, ..self }
+    }
+
+    /// Writes the results of running `scenario` in place of any earlier ones, file by file.
+    pub fn write(&self, scenario: &Scenario, outcome: &Outcome) -> io::Result<()> {
+        let scenario = scenario.to_toml();
+        self.write_data(&scenario, outcome)?;
+        self.draw(&scenario, outcome)
+    }
+
+    /// Whether writing would replace `file`, or something that `file` is in.
+    pub(crate) fn would_replace(&self, file: &Path) -> bool {
+        let (folder, file) = (real_path(&self.path), real_path(file));
+        folder.starts_with(&file)
+            || ENTRIES
+                .iter()
+                .any(|name| file.starts_with(folder.join(name)))
+    }
+
+    /// Draws the run in `source` afresh, and copies its data if that is another folder.
+    pub(crate) fn redraw(&self, source: &SavedRun) -> io::Result<()> {
+        if real_path(&source.path) != real_path(&self.path) {
+            for name in [SUMMARY, ATTACKS, NODES, FLOWS, TIMELINE, SCENARIO] {
+                write_file(&self.path.join(name), fs::read(source.path.join(name))?)?;
+            }
+        }
+        self.draw(&source.scenario, &source.outcome)
+    }
+
+    fn write_data(&self, scenario: &str, outcome: &Outcome) -> io::Result<()> {
+        // The summary comes first, since it marks the other files as a run's.
+        let files = [
+            (SUMMARY, summary_json(&outcome.summary)?.into_bytes()),
+            (ATTACKS, csv_rows(&outcome.attacks)?),
+            (NODES, csv_rows(&outcome.nodes)?),
+            (FLOWS, csv_rows(&outcome.flows)?),
+            (TIMELINE, csv_rows(&outcome.timeline)?),
+            (SCENARIO, scenario.into()),
+        ];
+        files
+            .into_iter()
+            .try_for_each(|(name, contents)| write_file(&self.path.join(name), contents))
+    }
+
+    fn draw(&self, scenario: &str, outcome: &Outcome) -> io::Result<()> {
+        let mut charts = Vec::new();
+        if self.charts {
+            charts.extend([
+                timeline::chart(&outcome.timeline),
+                map::chart(&outcome.nodes, &outcome.flows),
+                latency::detection_chart(&outcome.attacks),
+                latency::recovery_chart(&outcome.attacks),
+            ]);
+        }
+        chart_files::replace(&self.path, &charts)?;
+        let report = Report {
+            title: "A fogmend run".into(),
+            subtitle: findings::overview(&outcome.summary),
+            headlines: vec![(String::new(), findings::headlines(&outcome.summary))],
+            findings: findings::findings(&outcome.summary),
+            charts: &charts,
+            tables: findings::tables(outcome),
+            scenario,
+        };
+        write_file(&self.path.join(REPORT), report.html()?)
+    }
+}
+
+/// A run, read back from its folder.
+pub(crate) struct SavedRun {
+    path: PathBuf,
+    scenario: String,
+    pub outcome: Outcome,
+}
+
+impl SavedRun {
+    /// Whether `path` is meant to be read as a run's folder, sound or not.
+    pub(crate) fn is_in(path: &Path) -> bool {
+        path.join(SUMMARY).exists() && !is_sweep_folder(path)
+    }
+
+    pub(crate) fn load(path: &Path) -> Result<Self, InputError> {
+        let outcome = Outcome {
+            summary: read_summary(&path.join(SUMMARY))?,
+            attacks: read_rows(&path.join(ATTACKS))?,
+            nodes: read_rows(&path.join(NODES))?,
+            flows: read_rows(&path.join(FLOWS))?,
+            timeline: read_rows(&path.join(TIMELINE))?,
+        };
+        Ok(Self {
+            path: path.into(),
+            scenario: read_text(&path.join(SCENARIO))?,
+            outcome,
+        })
+    }
+}
+
+/// The text of `summary.json`.
+pub(crate) fn summary_json(summary: &Summary) -> io::Result<String> {
+    Ok(serde_json::to_string_pretty(summary)? + "\n")
+}
+
+/// Whether the folder's `summary.json` is one that some version of this program wrote.
+fn holds_run(folder: &Path) -> bool {
+    let json = read_json(&folder.join(SUMMARY)).unwrap_or_default();
+    ["version", "strategy", "wrong_items"]
+        .iter()
+        .all(|key| json.get(key).is_some())
+}
+
+fn read_json(path: &Path) -> Result<serde_json::Value, InputError> {
+    serde_json::from_str(&read_text(path)?)
+        .map_err(|error| damaged(path, &error).at_line(error.line() as u64))
+}
+
+fn read_summary(path: &Path) -> Result<Summary, InputError> {
+    let json = read_json(path)?;
+    if let Some(format) = json["version"].as_u64().filter(|&format| format > FORMAT) {
+        let cause = format!("this program reads format {FORMAT}, not {format}");
+        return Err(InputError::new(cause, "install a newer fogmend").in_file(path));
+    }
+    serde_json::from_value(json).map_err(|error| damaged(path, error))
+}
+
+/// One spelling for all paths to a file, whether or not it exists yet.
+pub(crate) fn real_path(path: &Path) -> PathBuf {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
+    let mut real = PathBuf::new();
+    for part in path.components() {
+        match part {
+            std::path::Component::ParentDir => _ = real.pop(),
+            _ => real.push(part),
+        }
+        real = real.canonicalize().unwrap_or(real);
+    }
+    real
+}

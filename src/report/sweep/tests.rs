@@ -1,0 +1,156 @@
+//! Whole sweeps of a tiny city, from their runs to their charts and tables.
+
+use std::fs;
+
+use tempfile::TempDir;
+
+use super::measure::Measure;
+use super::sample::Sample;
+use super::*;
+use crate::scenario::Scenario;
+use crate::sweep::{Sweep, Work};
+
+const CITY: &str = r#"
+    duration = "1h"
+    city.pub_fogs = 2
+    utilities.electricity.meters = 8
+    sweep.replications = 3
+"#;
+const RATES: &str = r#"sweep.axes."attacks.rate" = ["0/h", "3/h", "30/h"]"#;
+const STRATEGIES: &str = r#"sweep.axes."recovery.strategy" = ["none", "exact"]"#;
+const DELAYS: &str = r#"sweep.axes."ids.delay" = ["1min", "10min"]"#;
+
+fn sweep(lines: &[&str]) -> Results {
+    let folder = TempDir::new().unwrap();
+    let scenario = Scenario::from_toml(&format!("{CITY}\n{}", lines.join("\n"))).unwrap();
+    let sweep = Sweep::new(&scenario).unwrap();
+    let failures = Work::open(&sweep, folder.path(), None, || {})
+        .unwrap()
+        .run(1, || {})
+        .unwrap();
+    assert!(failures.is_empty());
+    Results::load(&[folder.path()]).unwrap()
+}
+
+fn names(results: &Results) -> Vec<String> {
+    charts::draw(results)
+        .0
+        .into_iter()
+        .map(|chart| chart.name)
+        .collect()
+}
+
+#[test]
+fn a_sweep_gets_the_usual_charts_with_their_n() {
+    let results = sweep(&[RATES, STRATEGIES]);
+    assert_eq!(
+        names(&results),
+        [
+            "detection-latency",
+            "blocked-items",
+            "recovery-time",
+            "wrong-items",
+            "wrong-share"
+        ]
+    );
+    let (charts, _) = charts::draw(&results);
+    for words in [
+        "IDS delay",
+        "Assessment",
+        "Attack rate (per hour)",
+        "Student-t",
+    ] {
+        assert!(charts[0].svg.contains(words), "{words}");
+    }
+    assert!(
+        charts[4]
+            .svg
+            .contains("Shares of n = 3 runs, with 95% Wilson intervals.")
+    );
+}
+
+#[test]
+fn a_time_that_never_occurred_is_a_gap_and_a_zero_is_a_mark() {
+    let results = sweep(&[RATES]);
+    let mark =
+        |name| Sample::default().mark(&Measure::named(&results, name).unwrap(), &results.points[0]);
+    assert_eq!(mark("recovery_time_s"), None);
+    assert_eq!(mark("wrong_items").unwrap().value, 0.0);
+    assert_eq!(
+        findings::summary(&results).rows[0],
+        ["0/h", "3", "–", "–", "–", "0", "0", "0", "0.0 (0.0–56.1)"]
+    );
+}
+
+#[test]
+fn a_further_axis_gives_further_charts_and_heat_maps() {
+    let names = names(&sweep(&[RATES, STRATEGIES, DELAYS]));
+    for name in [
+        "wrong-items-1min",
+        "wrong-items-10min",
+        "heat-wrong-items-none",
+        "heat-recovery-time-exact",
+    ] {
+        assert!(
+            names.iter().any(|drawn| drawn == name),
+            "{name} is not in {names:?}"
+        );
+    }
+}
+
+#[test]
+fn declared_charts_replace_the_usual_ones_in_the_folder() {
+    let folder = TempDir::new().unwrap();
+    write_sweep(&sweep(&[RATES]), folder.path()).unwrap();
+    let declared = r#"charts = [
+        { x = "attacks.rate", y = "recovery_time_s_p95", y_scale = "log" },
+        { x = "attacks.rate", y = "recovery_time_s_p95", y_scale = "linear" },
+        { x = "attacks.rate", y = "wrong_share", name = "ended_wrong" },
+    ]"#;
+    let results = sweep(&[RATES, declared]);
+    assert_eq!(
+        names(&results),
+        ["recovery-time-p95", "recovery-time-p95-2", "ended_wrong"]
+    );
+    write_sweep(&results, folder.path()).unwrap();
+    assert_eq!(
+        fs::read_dir(folder.path().join("charts")).unwrap().count(),
+        3 * 3 + 1
+    );
+}
+
+#[test]
+fn a_strategy_looks_the_same_alone_and_among_others() {
+    const BLUE: &str = "#0072B2";
+    for lines in [
+        &[RATES, STRATEGIES][..],
+        &[STRATEGIES],
+        &[r#"recovery.strategy = "exact""#],
+    ] {
+        assert!(
+            charts::draw(&sweep(lines)).0[3].svg.contains(BLUE),
+            "{lines:?}"
+        );
+    }
+    assert!(!charts::draw(&sweep(&[RATES])).0[3].svg.contains(BLUE));
+}
+
+#[test]
+fn the_page_has_the_verdicts_and_the_paired_differences() {
+    let folder = TempDir::new().unwrap();
+    let digest = write_sweep(&sweep(&[RATES, STRATEGIES]), folder.path()).unwrap();
+    assert!(
+        digest.contains("Under exact, no item was left wrong in 9 runs."),
+        "{digest}"
+    );
+    assert!(
+        digest.contains("at the worst point (Attack rate: 30/h)"),
+        "{digest}"
+    );
+    let page = fs::read_to_string(folder.path().join(REPORT)).unwrap();
+    assert!(page.contains("Paired differences") && page.matches("<svg").count() == 5);
+    assert!(
+        !page.contains("src=") && !page.contains("<link"),
+        "the page needs another file"
+    );
+}

@@ -1,0 +1,208 @@
+//! Which column is the value, the time or the meter, and which rows do not belong together.
+
+use super::*;
+
+/// A file with a row for each of 16 quarter hours, written by `row` from its index and its time.
+fn quarters(header: &str, row: impl Fn(i64, &str) -> String) -> String {
+    let rows = (0..16).map(|index| row(index, &at(900 * index)) + "\n");
+    format!("{header}\n{}", rows.collect::<String>())
+}
+
+#[test]
+fn no_column_of_use_gives_way_to_another() {
+    for (header, first) in [
+        ("Day (Wh),Night (Wh)", "Day (Wh)"),
+        ("Day,Night", "Day"),
+        ("Day rate Wh,Off-peak Wh", "Day rate Wh"),
+        ("Low tariff (Wh),Export (Wh)", "Low tariff (Wh)"),
+        (
+            "Usage this day (Wh),Neighbour average (Wh)",
+            "Usage this day (Wh)",
+        ),
+        ("Consumption,Generation (Wh)", "Consumption"),
+        ("Flat,Solar (Wh)", "Flat"),
+        ("Usage,Peak demand (kW)", "Usage"),
+    ] {
+        let content = every(1440, header, ["8,4"]);
+        assert_refused(trace("unit = 'Wh'", &content), 1, &["`value`", first]);
+        assert_eq!(
+            total(&format!("unit = 'Wh'\nvalue = '{first}'"), content),
+            8
+        );
+    }
+}
+
+#[test]
+fn what_is_plainly_not_use_needs_no_key() {
+    for header in [
+        "Consumption,CO2 (g per kWh)",
+        "Consumption,Intensity g/kWh",
+        "Usage,Unit price (p per kWh)",
+        "Wh,Amount",
+        "Wh,Power factor",
+        "Energy (Wh),Demand",
+        "Usage (Wh),Meter reading",
+        "Usage (Wh),Generator capacity (kW)",
+        "value,day",
+    ] {
+        assert_eq!(
+            total("unit = 'Wh'", every(60, header, ["8,4"])),
+            8,
+            "{header}"
+        );
+    }
+}
+
+#[test]
+fn the_channels_of_a_meter_are_not_meters() {
+    for (first, second) in [
+        ("1.8.0 (Wh)", "2.8.0 (Wh)"),
+        ("L1 (Wh)", "L2 (Wh)"),
+        ("Import T1 Wh", "Import T2 Wh"),
+        ("phase_1_wh", "phase_2_wh"),
+    ] {
+        let content = every(60, &format!("{first},{second}"), ["8,4", "1,"]);
+        assert_refused(trace("", &content), 1, &["`value`", "row-per-reading"]);
+        let keys = format!("value = ['{first}', '{second}']\nkind = 'interval'");
+        assert_eq!(series(&keys, &content).len(), 2);
+        assert_eq!(
+            series(&format!("{keys}\nlayout = 'row-per-reading'"), content),
+            ["1: 0=12 60=1"]
+        );
+    }
+    assert_eq!(
+        series("", every(60, "House 1 T1 Wh,House 2 T1 Wh", ["8,4"])).len(),
+        2
+    );
+    let registers = every(60, "a,b", ["100,50", "103,", "105,51"]);
+    let keys = "value = ['a', 'b']\nlayout = 'row-per-reading'\nunit = 'Wh'\nkind = 'cumulative'";
+    assert_eq!(series(keys, registers), ["1: 0=0 120=6"]);
+}
+
+#[test]
+fn export_is_not_added_to_use() {
+    let file = |heading, [taken, given]: [&str; 2]| {
+        quarters(&format!("meter,time,status,{heading},Wh"), |index, time| {
+            format!("a,{time},ok,{}", if index < 12 { taken } else { given })
+        })
+    };
+    for (keys, heading, rows) in [
+        ("", "type", ["import,1", "export,1"]),
+        ("", "Flow", ["Consumption,1", "Generation,1"]),
+        ("filter.status = 'ok'", "direction", ["in,1", "out,1"]),
+    ] {
+        let content = file(heading, rows);
+        assert_refused(trace(keys, &content), 14, &["filter", heading]);
+        let chosen = format!("{keys}\nfilter.{heading} = '{}*'", &rows[0][..2]);
+        assert_eq!(total(&chosen, content), 12);
+    }
+    assert_eq!(total("", file("type", ["import,1", "export,-1"])), 8);
+    assert_eq!(total("", file("type", ["actual,1", "estimate,1"])), 16);
+}
+
+#[test]
+fn meters_that_take_turns_are_not_merged() {
+    let file = |heading: &str, prefix: &str| {
+        quarters(&format!("time,{heading},W"), |index, _| {
+            let row = |meter: i64| format!("{},{prefix}10{meter},4", at(900 * index + 7 * meter));
+            [0, 1, 2].map(row).join("\n")
+        })
+    };
+    for (heading, prefix) in [("Anlage", ""), ("Apartment", "A")] {
+        let content = file(heading, prefix);
+        assert_refused(trace("", &content), 1, &[&format!("meter = \"{heading}\"")]);
+        assert_eq!(total(&format!("meter = '{heading}'"), content), 48);
+    }
+    assert_eq!(total("", file("Energy meter", "A")), 48);
+    let bands = quarters("time,band,Wh", |index, time| {
+        format!("{time},B{},1", index / 4 % 2)
+    });
+    assert_eq!(total("", bands), 16);
+    let workdays = (0..28).filter(|day| day % 7 < 5);
+    let rows: String = workdays
+        .map(|day| format!("{},{},1\n", at(86_400 * day), day % 7))
+        .collect();
+    assert_eq!(total("", format!("time,dow,Wh\n{rows}")), 20);
+}
+
+#[test]
+fn a_title_names_the_meter_of_the_rows_beneath_it() {
+    let part = |title, unit, value| format!("{title}\n{}\n", every(60, unit, [value]));
+    for titles in [["Meter: 7", "Meter: 8"], ["Meter no,7", "Meter no,8"]] {
+        let content = part(titles[0], "Wh", 1) + &part(titles[1], "Wh", 2);
+        assert_eq!(series("", content), ["7: 0=1", "8: 0=2"]);
+    }
+    assert_eq!(series("", part("Meter: 7", "Wh", 1)), ["1: 0=1"]);
+    let content = "time,kWh\n2024-01-01,1\n2024-01-02,1\n2024-01-03,1\ntime,Wh\n2024-01-04,1000\n";
+    assert_refused(trace("", content), 5, &["second header"]);
+}
+
+#[test]
+fn a_total_is_no_meter_and_a_number_sign_no_comment() {
+    let content = "meter,time,Wh\na,2024-01-01,1\n#2,2024-01-01,2\nTotal,2024-01-01,3\n";
+    assert_eq!(series("", content), ["#2: 0=2", "a: 0=1"]);
+    assert_says(&trace("", content).unwrap().skipped, "\"Total\"");
+    assert_eq!(series("filter.meter = 'total'", content), ["Total: 0=3"]);
+}
+
+#[test]
+fn the_time_is_when_the_meter_was_read() {
+    let daily = |second| {
+        format!(
+            "read_at,{second},Wh\n2024-01-01,2024-02-01 03:00,1\n2024-01-02,2024-02-04 03:00,2\n"
+        )
+    };
+    assert_eq!(series("", daily("created_date")), ["1: 0=1 1440=2"]);
+    assert_refused(trace("", daily("other")), 1, &["`time`"]);
+
+    let timed = |second| {
+        quarters(&format!("period_end,{second},W"), |index, time| {
+            format!("{time},{},4", at(80_000 + index))
+        })
+    };
+    assert_eq!(total("", timed("uploaded")), 16);
+    assert_refused(trace("", timed("other")), 1, &["`time`"]);
+    let spans = quarters("interval,interval_end,W", |index, time| {
+        format!("{time},{},4", at(900 * (index + 1)))
+    });
+    assert_eq!(total("", spans), 16);
+    let both = quarters("date,timestamp,W", |_, time| format!("2024-01-01,{time},4"));
+    assert_eq!(total("", both), 16);
+}
+
+/// Three days, of which the second is the Sunday on which the clock goes back.
+fn days(stem: &str, width: usize, spare: usize) -> String {
+    let header: String = (1..=width + spare)
+        .map(|at| format!(",{stem}{at}"))
+        .collect();
+    let row = |(day, more): (_, &str)| {
+        format!(
+            "2024-10-{day}{}{}\n",
+            ",1".repeat(width),
+            more.repeat(spare)
+        )
+    };
+    format!(
+        "date{header}\n{}",
+        [(26, ","), (27, ",1"), (28, ",0")].map(row).concat()
+    )
+}
+
+#[test]
+fn numbered_columns_that_fill_a_day_are_its_intervals() {
+    for (stem, width, spare) in [
+        ("H", 24, 1),
+        ("HH", 48, 2),
+        ("Wh_", 48, 0),
+        ("Value", 24, 0),
+        ("P", 48, 0),
+    ] {
+        let trace = trace("unit = 'Wh'", days(stem, width, spare)).unwrap();
+        assert_eq!((trace.meters.len(), trace.days), (1, 3), "{stem}");
+        assert_eq!(amounts(&trace), vec![1; 3 * width + spare], "{stem}");
+    }
+    assert_eq!(total("unit = 'kW'", days("P", 48, 0)), 72_000);
+    assert_eq!(series("unit = 'Wh'", days("Meter ", 24, 0)).len(), 24);
+    assert_eq!(series("unit = 'Wh'", days("C", 23, 0)).len(), 23);
+    assert_refused(trace("unit = 'Wh'", days("C", 24, 0)), 1, &["`layout`"]);
+}

@@ -1,0 +1,203 @@
+//! How dates are spelt, and which of their numbers is the day.
+
+use super::super::calendar::{DAY, Moment, show};
+use super::super::keys::DateOrder;
+use super::*;
+
+fn read(text: &str) -> Option<(String, Option<i16>)> {
+    let moment = Moment::parse_any(text)?;
+    let time = moment.date.day(DateOrder::Dmy)? * DAY + moment.clock.unwrap_or(0);
+    Some((show(time), moment.offset))
+}
+
+#[test]
+fn spellings_of_one_time() {
+    for (text, offset) in [
+        ("2024-03-05 13:30", None),
+        ("2024-03-05 13:30:00.0000000", None),
+        ("2024-03-05 13:29:59.997", None),
+        ("2024/3/5 13.30", None),
+        ("2024-03-05 00:00:00 13:30", None),
+        ("5.3.2024, 13:30", None),
+        ("05/03/24 1:30 PM", None),
+        ("05-Mar-24 13h30", None),
+        ("05MAR2024:13:30:00", None),
+        ("Tuesday, March 5th, 2024 1:30:00 p.m.", None),
+        ("5. März 2024 13:30", None),
+        ("2024年3月5日 13:30", None),
+        ("202403051330", None),
+        ("20240305 1330", None),
+        ("2024-03-05 13:30-13:45", None),
+        ("05.03.2024 13:30 - 05.03.2024 13:45", None),
+        ("45356.5625", None),
+        ("45356,5625", None),
+        ("1709645400", Some(0)),
+        ("1709645400000", Some(0)),
+        ("1709645400000000000", Some(0)),
+        ("20240305T133000Z", Some(0)),
+        ("2024-03-05 13:30 UTC", Some(0)),
+        ("2024-03-05T13:30+05:30", Some(330)),
+        ("2024-03-05 13:30:00-0500", Some(-300)),
+        ("2024-03-05 13:30-05:00", Some(-300)),
+        ("2024-03-05T13:30:00+01:00[Europe/Paris]", Some(60)),
+        ("Tue, 05 Mar 2024 13:30:00 CET", Some(60)),
+    ] {
+        assert_eq!(
+            read(text),
+            Some(("2024-03-05 13:30:00".to_owned(), offset)),
+            "{text}"
+        );
+    }
+    assert_eq!(read("2024-03-05 24:00").unwrap().0, "2024-03-06 00:00:00");
+    assert_eq!(
+        read("2024-03-05 12:05 AM").unwrap().0,
+        "2024-03-05 00:05:00"
+    );
+    assert_eq!(read("2024-03-05 04:00:00-05:00").unwrap().1, Some(-300));
+}
+
+#[test]
+fn what_is_not_a_time_is_not_read_as_one() {
+    for text in [
+        "",
+        "2024-03",
+        "2023-02-29",
+        "2024-03-05 24:01",
+        "2024-03-05 13:3",
+        "2024-03-05 13:30 XYZ",
+        "2024-03-05 13:30 PM",
+        "1.71E+09",
+        "12.5",
+        "1,012.5",
+        "13:30",
+    ] {
+        assert_eq!(read(text), None, "{text}");
+    }
+}
+
+fn dated(dates: &[&str]) -> String {
+    let rows = dates.iter().map(|date| format!("{date},1\n"));
+    format!("time,Wh\n{}", rows.collect::<String>())
+}
+
+#[test]
+fn any_row_can_settle_the_order() {
+    let mut dates = vec!["01/02/2024"; 2000];
+    dates.push("13/02/2024");
+    assert_eq!(trace("", dated(&dates)).unwrap().days, 13);
+    assert_eq!(
+        trace("", dated(&["01/02/2024", "01/13/2024"]))
+            .unwrap()
+            .days,
+        12
+    );
+    assert_eq!(trace("", dated(&["30/06/24", "01/07/24"])).unwrap().days, 2);
+    let mixed = dated(&["13/01/2024", "01/14/2024"]);
+    assert_refused(trace("", mixed), 3, &["not a day-first date"]);
+}
+
+#[test]
+fn dates_alone_leave_the_order_open() {
+    let content = dated(&["1/07/2012", "2/07/2012", "3/07/2012"]);
+    assert_refused(
+        trace("", &content),
+        2,
+        &["date_order", "2012-07-01", "2012-01-07"],
+    );
+    assert_eq!(trace("date_order = 'day-first'", &content).unwrap().days, 3);
+    assert_eq!(
+        trace("date_order = 'month-first'", &content).unwrap().days,
+        61
+    );
+
+    let content = dated(&["24-01-15", "24-01-16"]);
+    assert_refused(trace("", &content), 2, &["year-first"]);
+    assert_eq!(
+        trace("date_order = 'year-first'", &content).unwrap().days,
+        2
+    );
+}
+
+#[test]
+fn a_series_that_runs_on_across_midnight_settles_the_order() {
+    for (dates, order) in [
+        (["01/03/2016 23:10", "02/03/2016 00:10"], "day-first"),
+        (["03/01/2016 23:10", "03/02/2016 00:10"], "month-first"),
+    ] {
+        let trace = trace("", dated(&dates)).unwrap();
+        assert_eq!(trace.days, 2);
+        assert_says(
+            &trace.understood,
+            &format!("{order}: the only order in which"),
+        );
+    }
+    let apart = dated(&["01/03/2016 09:00", "01/03/2016 10:00", "02/03/2016 09:00"]);
+    assert_refused(trace("", apart), 2, &["date_order"]);
+}
+
+#[test]
+fn a_date_whose_time_is_missing_is_not_midnight() {
+    let content = "date,time,Wh\n2024-01-01,01:00,1\n2024-01-01,,1\n";
+    assert_refused(trace("", content), 3, &["not a date and time"]);
+}
+
+#[test]
+fn packed_dates_are_not_unix_times() {
+    for dates in [
+        ["2024011523", "2024011600"],
+        ["2401152300", "2401160000"],
+        ["240115230000", "240116000000"],
+        ["150120242300", "160120240000"],
+        ["1705359600", "1705363200"],
+    ] {
+        let understood = trace("", dated(&dates)).unwrap().understood;
+        assert_says(
+            &understood,
+            "from 2024-01-15 23:00:00 to 2024-01-16 00:00:00",
+        );
+    }
+    // Both could be times on 6 April 2017.
+    assert_eq!(
+        series("", dated(&["1704060000", "1704061800"])),
+        ["1: 1320=1 1350=1"]
+    );
+}
+
+#[test]
+fn a_time_of_day_in_columns_of_its_own() {
+    for (heading, cells) in [
+        ("Settlement Period", ["1", "2", "47", "48"]),
+        ("period", ["0", "1", "46", "47"]),
+        ("hour", ["0.00", "0.50", "23.00", "23.50"]),
+        ("hour", ["0.00", "0.30", "23.00", "23.30"]),
+        ("time", ["0", "0.020833", "0.958333", "0.979167"]),
+        (
+            "time,AM/PM",
+            ["12:00,AM", "12:30,AM", "11:00,PM", "11:30,PM"],
+        ),
+    ] {
+        let rows = cells.map(|cell| format!("2024-01-15,{cell},1\n"));
+        let content = format!("date,{heading},Wh\n{}", rows.concat());
+        assert_eq!(
+            series("", content),
+            ["1: 0=1 30=1 1380=1 1410=1"],
+            "{cells:?}"
+        );
+    }
+    let morning = "date,period,Wh\n2024-01-15,1,1\n2024-01-15,2,1\n";
+    assert_refused(trace("", morning), 1, &["how long"]);
+}
+
+#[test]
+fn a_day_may_have_twenty_five_hours() {
+    for (heading, each_hour) in [("hour", 1), ("period", 2)] {
+        let day =
+            |(day, hours)| (1..=hours * each_hour).map(move |at| format!("2024-10-{day},{at},1\n"));
+        let rows: String = [(26, 24), (27, 25), (28, 24)]
+            .into_iter()
+            .flat_map(day)
+            .collect();
+        let trace = trace("", format!("date,{heading},Wh\n{rows}")).unwrap();
+        assert_eq!((amounts(&trace).len(), trace.days), (73 * each_hour, 3));
+    }
+}

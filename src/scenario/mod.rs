@@ -1,0 +1,220 @@
+//! Scenarios: the TOML file, its units, its validation and the files that it imports.
+//!
+//! A scenario keeps what the user wrote (`source`). Each change is applied to that, and all is then
+//! worked out afresh: the defaults are laid under it (`reader`), files are read and the other
+//! defaults derived (`resolve`), and the result is bounded (`limits`). So a default that follows
+//! from other keys goes on following them, and a `Scenario` is always valid.
+
+mod backbone;
+mod charts;
+mod delay;
+mod describe;
+mod error;
+mod fault;
+mod files;
+pub(crate) mod import;
+mod key;
+mod limits;
+mod plan;
+mod print;
+pub(crate) mod quantity;
+mod reader;
+mod resolve;
+mod saved;
+pub(crate) mod settings;
+mod source;
+#[cfg(test)]
+mod tests;
+mod text;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use toml::Value;
+
+pub(crate) use charts::{Chart, Scale};
+pub use error::InputError;
+pub(crate) use error::closest;
+use fault::Fault;
+pub(crate) use fault::suggest;
+use files::{Cache, Files, Refusal};
+use key::Key;
+pub(crate) use plan::{Axis, AxisValue, Plan};
+use reader::Reader;
+pub(crate) use reader::TEMPLATE;
+use settings::Settings;
+use source::{Override, Source};
+pub(crate) use text::read_text;
+
+/// A valid scenario, with its files read. Cloning it is cheap.
+///
+/// ```
+/// use fogmend::scenario::Scenario;
+///
+/// let calm = Scenario::from_toml("duration = \"6h\"")?;
+/// let stormy = calm.with("attacks.rate", "60/h")?;
+/// assert!(stormy.to_toml().contains("rate = \"60/h\""));
+/// assert!(calm.with("attacks.rate", "60").is_err());
+/// # Ok::<(), fogmend::scenario::InputError>(())
+/// ```
+#[derive(Clone)]
+pub struct Scenario(Arc<Resolved>);
+
+struct Resolved {
+    source: Source,
+    cache: Cache,
+    settings: Settings,
+    plan: Plan,
+    /// For each axis, the override that sets each of its values.
+    axes: Vec<Vec<Override>>,
+    /// Every key with its value.
+    filled: Value,
+    /// The keys in `filled` that follow from other keys or from a file.
+    derived: Vec<Key>,
+    /// What was skipped, guessed or without effect.
+    warnings: Vec<String>,
+    /// What relative paths start from.
+    folder: PathBuf,
+    /// Each `file` key, and the file that it names.
+    files: Vec<(Key, PathBuf)>,
+}
+
+impl Scenario {
+    /// Reads a scenario file and the files that it imports.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
+        Self::load_with(path, [("", ""); 0])
+    }
+
+    /// Reads a scenario file and applies overrides, as [`with_all`](Self::with_all) does. Only the
+    /// result has to be valid.
+    pub fn load_with(
+        path: impl AsRef<Path>,
+        overrides: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
+    ) -> Result<Self, InputError> {
+        let path = path.as_ref();
+        let source = Source::parse(&read_text(path)?, Some(path))?;
+        Self::resolve(source.with(overrides)?, Cache::default())
+    }
+
+    /// Reads a scenario from a text. Its paths are relative to the working directory.
+    pub fn from_toml(text: &str) -> Result<Self, InputError> {
+        Self::resolve(Source::parse(text, None)?, Cache::default())
+    }
+
+    /// This scenario with one key changed, as by `--set KEY=VALUE`.
+    ///
+    /// The key is dotted, like `ids.delay.mean`. The value is TOML, but a text needs no quotes.
+    /// An imported file is read again only if its keys change.
+    pub fn with(&self, key: &str, value: &str) -> Result<Self, InputError> {
+        self.with_all([(key, value)])
+    }
+
+    /// This scenario with several keys changed in turn. Only the result has to be valid.
+    pub fn with_all(
+        &self,
+        overrides: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
+    ) -> Result<Self, InputError> {
+        Self::resolve(self.0.source.clone().with(overrides)?, self.0.cache.clone())
+    }
+
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.0.settings
+    }
+
+    /// The file that the scenario was read from, if overrides have changed it since.
+    pub(crate) fn overridden_file(&self) -> Option<&Path> {
+        let source = &self.0.source;
+        source.file().filter(|_| !source.overrides.is_empty())
+    }
+
+    /// The files that the scenario imports.
+    pub(crate) fn imported_files(&self) -> impl Iterator<Item = &Path> {
+        self.0.files.iter().map(|(_, path)| path.as_path())
+    }
+
+    pub(crate) fn plan(&self) -> &Plan {
+        &self.0.plan
+    }
+
+    /// The scenario at one of [`Plan::points`], without axes of its own.
+    pub(crate) fn at_point(&self, point: &[usize]) -> Result<Self, InputError> {
+        let mut source = self.0.source.without(&["sweep", "charts"]);
+        for (axis, &value) in self.0.axes.iter().zip(point) {
+            let change = &axis[value];
+            let mut sets = self.0.source.overrides.iter().map(|set| &set.key);
+            if let Some(key) = sets.find(|&key| key.starts_with(&change.key) && *key != change.key)
+            {
+                let cause = format!("the axis `{}` would overrule this", change.key);
+                return Err(self.error_at(
+                    &key.to_string(),
+                    cause,
+                    "set the axis's own key, or edit its values",
+                ));
+            }
+            source.apply(change.clone())?;
+        }
+        Self::resolve(source, self.0.cache.clone())
+    }
+
+    /// An error about a dotted key, such as `attacks.scripted.0.node`. It names the file and the
+    /// line that set the key, or the `--set`.
+    pub(crate) fn error_at(
+        &self,
+        key: &str,
+        cause: impl Into<String>,
+        fix: impl Into<String>,
+    ) -> InputError {
+        self.0.source.blame(Fault::at(key, cause, fix))
+    }
+
+    fn resolve(source: Source, cache: Cache) -> Result<Self, InputError> {
+        let blame = |fault| source.blame(fault);
+        let mut keys = Reader::new(&source.written);
+        resolve::check_version(&mut keys).map_err(blame)?;
+        let sets: Vec<_> = source
+            .overrides
+            .iter()
+            .filter(|change| change.listed_at.is_none())
+            .cloned()
+            .collect();
+        let (plan, axes) = Plan::read(&mut keys, &sets).map_err(blame)?;
+        let mut files = Files::new(&source, &cache, &mut keys).map_err(blame)?;
+        let settings =
+            resolve::settings(&mut keys, &mut files).map_err(|refusal| match refusal {
+                Refusal::Scenario(fault) => blame(fault),
+                Refusal::Import(error) => error,
+            })?;
+        let Files {
+            folder,
+            read: files,
+            ..
+        } = files;
+        let Reader {
+            filled,
+            derived,
+            warnings,
+            ..
+        } = keys;
+        Ok(Self(Arc::new(Resolved {
+            source,
+            cache,
+            settings,
+            plan,
+            axes,
+            filled,
+            derived,
+            warnings,
+            folder,
+            files,
+        })))
+    }
+}
+
+impl fmt::Debug for Scenario {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Scenario")
+            .field(&format_args!("{}", print::inline(&self.0.filled)))
+            .finish()
+    }
+}

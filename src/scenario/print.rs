@@ -1,0 +1,82 @@
+//! Writes a scenario as TOML.
+//!
+//! The `toml` crate's writer cannot put a key in a comment, nor keep every value on one line.
+
+use std::fmt::Write;
+
+use toml::{Table, Value};
+
+use super::key::Key;
+
+/// A whole document, with the keys in `commented` as comments.
+pub(super) fn document(root: &Value, commented: &[Key]) -> String {
+    let mut text = String::new();
+    if let Some(table) = root.as_table() {
+        section(&mut text, &Key::default(), table, commented);
+    }
+    text
+}
+
+fn section(text: &mut String, at: &Key, table: &Table, commented: &[Key]) {
+    let is_section = |value: &Value| match value {
+        Value::Table(table) => !table.contains_key("dist") && at.names() != ["sweep", "axes"],
+        Value::Array(list) => {
+            at.names() != ["sweep", "axes"] && !list.is_empty() && list.iter().all(Value::is_table)
+        }
+        _ => false,
+    };
+    for (key, value) in table.iter().filter(|(_, value)| !is_section(value)) {
+        let mark = if commented.contains(&at.join(key)) {
+            "# "
+        } else {
+            ""
+        };
+        _ = writeln!(text, "{mark}{} = {}", name(key), inline(value));
+    }
+    for (key, value) in table.iter().filter(|(_, value)| is_section(value)) {
+        let at = at.join(key);
+        let (header, members) = match value {
+            Value::Array(list) => (format!("[[{at}]]"), list.as_slice()),
+            _ => (format!("[{at}]"), std::slice::from_ref(value)),
+        };
+        for member in members.iter().filter_map(Value::as_table) {
+            if at.names() != ["utilities"] {
+                _ = writeln!(text, "\n{header}");
+            }
+            section(text, &at, member, commented);
+        }
+    }
+}
+
+/// A value on one line.
+pub(super) fn inline(value: &Value) -> String {
+    match value {
+        Value::String(text) => string(text),
+        Value::Array(list) => {
+            let list: Vec<_> = list.iter().map(inline).collect();
+            format!("[{}]", list.join(", "))
+        }
+        Value::Table(table) if !table.is_empty() => {
+            let pair = |(key, value): (&String, _)| format!("{} = {}", name(key), inline(value));
+            let pairs: Vec<_> = table.iter().map(pair).collect();
+            format!("{{ {} }}", pairs.join(", "))
+        }
+        _ => value.to_string(),
+    }
+}
+
+/// One name of a key, in quotes if it needs them.
+pub(super) fn name(name: &str) -> String {
+    let bare = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '-';
+    if !name.is_empty() && name.chars().all(bare) {
+        name.to_owned()
+    } else {
+        string(name)
+    }
+}
+
+/// JSON's escapes are all TOML's too, which also wants the delete character escaped.
+fn string(text: &str) -> String {
+    let quoted = serde_json::Value::from(text).to_string();
+    quoted.replace('\u{7f}', "\\u007f")
+}

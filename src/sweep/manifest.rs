@@ -1,0 +1,203 @@
+//! `saved/sweep.json`: which sweep a folder holds.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::Error;
+use super::output::failed;
+use crate::scenario::{InputError, Plan};
+
+/// The version of the folder's format.
+pub(super) const FORMAT: u32 = 1;
+
+/// This program's version, and a fingerprint of its sources.
+pub(super) const PROGRAM: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("FOGMEND_SOURCES"));
+
+/// All that is needed to know a sweep's runs and to report on them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Manifest {
+    pub format: u32,
+    pub program: String,
+    /// The keys that no axis varies, with each file's path replaced by a hash of its contents.
+    pub constants: BTreeMap<String, String>,
+    pub plan: Plan,
+    /// In the order of [`Plan::points`].
+    pub points: Vec<PointId>,
+    /// The unit of each utility that any point has, by its name.
+    pub utilities: IndexMap<String, String>,
+    /// The text of `scenario.toml`.
+    pub scenario: String,
+}
+
+/// What a point's runs are saved under.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct PointId {
+    /// A hash of the program, of every key at this point, and of the files that they name.
+    pub fingerprint: String,
+    pub strategy: String,
+}
+
+/// One run of a sweep.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct RunId {
+    /// An index into [`Manifest::points`].
+    pub point: usize,
+    /// Counted from 1.
+    pub replication: u32,
+}
+
+impl Manifest {
+    pub(super) fn path(folder: &Path) -> PathBuf {
+        folder.join("saved/sweep.json")
+    }
+
+    pub(super) fn to_json(&self) -> io::Result<String> {
+        Ok(serde_json::to_string_pretty(self)? + "\n")
+    }
+
+    /// The manifest of a folder, if it has one.
+    pub(super) fn read(folder: &Path) -> Result<Option<Self>, Error> {
+        let path = Self::path(folder);
+        let bytes = match fs::read(&path) {
+            Err(error)
+                if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
+            {
+                return Ok(None);
+            }
+            read => read.map_err(failed("read", &path))?,
+        };
+        let damaged = |cause: String| {
+            let fix = "delete this file and run the sweep again; the saved runs will be kept";
+            InputError::new(format!("the file is damaged: {cause}"), fix).in_file(&path)
+        };
+        let json: Value =
+            serde_json::from_slice(&bytes).map_err(|error| damaged(error.to_string()))?;
+        if let Some(format) = json["format"]
+            .as_u64()
+            .filter(|&format| format > FORMAT.into())
+        {
+            let cause = format!("this program reads format {FORMAT}, not {format}");
+            return Err(InputError::new(cause, "install a newer fogmend")
+                .in_file(&path)
+                .into());
+        }
+        let manifest = Self::deserialize(json).map_err(|error| damaged(error.to_string()))?;
+        if !manifest.plan.is_sound(manifest.points.len()) {
+            return Err(damaged("its axes, points and charts do not agree".into()).into());
+        }
+        Ok(Some(manifest))
+    }
+
+    /// The manifest that all these folders share. It does not depend on their order.
+    pub(super) fn common(folders: &[impl AsRef<Path>]) -> Result<Self, Error> {
+        let mut common: Option<(Self, &Path)> = None;
+        for folder in folders.iter().map(AsRef::as_ref) {
+            let manifest = Self::read(folder)?.ok_or_else(|| {
+                let cause = if folder.exists() {
+                    "this is not the folder of a sweep"
+                } else {
+                    "there is no such folder"
+                };
+                InputError::new(cause, "name the folder that `fogmend sweep` wrote to")
+                    .in_file(folder)
+            })?;
+            if let Some((other, first)) = &common {
+                let grown = manifest.points != other.points
+                    || manifest.plan.replications != other.plan.replications;
+                let grown = grown.then(|| "the axis values or the replications differ".to_owned());
+                if let Some(difference) = manifest.conflict(other).or(grown) {
+                    let cause = format!(
+                        "this is not the same sweep as {}: {difference}",
+                        first.display()
+                    );
+                    let fix = "run every shard with the same scenario, input files and program";
+                    return Err(InputError::new(cause, fix).in_file(folder).into());
+                }
+            }
+            if common
+                .as_ref()
+                .is_none_or(|(other, _)| manifest.scenario < other.scenario)
+            {
+                common = Some((manifest, folder));
+            }
+        }
+        let none = || InputError::new("no folder was given", "name the folder of a sweep").into();
+        common.map(|(manifest, _)| manifest).ok_or_else(none)
+    }
+
+    /// Why this sweep's runs and the `other`'s do not belong together, if they do not. They may
+    /// differ in their replications, axis values and charts.
+    pub(super) fn conflict(&self, other: &Self) -> Option<String> {
+        if self.program != other.program {
+            return Some(format!(
+                "it was run by fogmend {}, not {}",
+                self.program, other.program
+            ));
+        }
+        let (here, there) = (self.fingerprints(), other.fingerprints());
+        let keys = |manifest: &Self| {
+            let mut keys: Vec<_> = manifest
+                .plan
+                .axes
+                .iter()
+                .map(|axis| axis.key.as_str())
+                .collect();
+            keys.sort_unstable();
+            keys.join(", ")
+        };
+        if keys(self) != keys(other) {
+            return Some(format!(
+                "its axes are [{}], not [{}]",
+                keys(self),
+                keys(other)
+            ));
+        }
+        for key in self.constants.keys().chain(other.constants.keys()) {
+            let [here, there] =
+                [self, other].map(|one| one.constants.get(key).map_or("unset", String::as_str));
+            if here != there {
+                return Some(format!("its `{key}` is {here}, not {there}"));
+            }
+        }
+        let changed = here
+            .iter()
+            .filter(|(point, print)| there.get(*point).is_some_and(|other| other != *print));
+        changed
+            .map(|(point, _)| format!("an input differs at {}", point.join(", ")))
+            .min()
+    }
+
+    /// Each point's fingerprint, by its axis values in an order that is not the axes'.
+    fn fingerprints(&self) -> FxHashMap<Vec<String>, &str> {
+        let points = self.points.iter().enumerate().map(|(index, point)| {
+            let mut settings = self.plan.settings(index);
+            settings.sort_unstable();
+            (settings, point.fingerprint.as_str())
+        });
+        points.collect()
+    }
+
+    /// Every run, a replication at a time, so that a sweep cut short covers its points evenly.
+    pub(super) fn runs(&self) -> impl Iterator<Item = RunId> {
+        let points = 0..self.points.len();
+        (1..=self.plan.replications).flat_map(move |replication| {
+            points
+                .clone()
+                .map(move |point| RunId { point, replication })
+        })
+    }
+
+    /// A run in words.
+    pub(super) fn name(&self, run: RunId) -> String {
+        let mut parts = vec![format!("replication {}", run.replication)];
+        parts.extend(self.plan.settings(run.point));
+        parts.join(", ")
+    }
+}

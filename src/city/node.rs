@@ -1,9 +1,9 @@
 //! A fog node, and running a transaction on it.
 
 use std::collections::VecDeque;
-use std::hint::black_box;
 use std::mem;
 
+use prefetch_index::prefetch_index;
 use rustc_hash::FxHashSet;
 
 use super::blocks::Blocks;
@@ -154,13 +154,12 @@ impl Node {
         today > 0 && (today > self.day || !self.opened.contains(account.first))
     }
 
-    /// Draws what a reading will need into the cache. Misses overlap when many are asked for
-    /// together, and would come one by one when the readings are stored.
+    /// Starts to draw an account into the cache, for a transaction that is on its way.
     #[inline]
     pub(super) fn prefetch(&self, account: Account) {
-        let [first, .., last] =
-            AccountItem::STORED.map(|item| self.database[account.item(item).index()]);
-        black_box(first ^ last);
+        for item in [AccountItem::Latest, AccountItem::CachedBill] {
+            prefetch_index(&self.database, account.item(item).index());
+        }
     }
 
     /// Commits the planned reading.

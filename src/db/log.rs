@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::collections::VecDeque;
 use std::mem;
 
+use prefetch_index::prefetch_index;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -269,6 +270,7 @@ impl Log {
     #[inline(always)]
     fn push(&mut self, entry: Entry) {
         self.last.entries.push(entry);
+        prefetch_index(&self.last.entries, self.last.entries.len() + 1);
         if self.last.entries.len() == SEGMENT_RECORDS {
             self.close_segment();
         }

@@ -1,7 +1,5 @@
 //! Readings on their way from the meters to the pub_fogs.
 
-use smallvec::SmallVec;
-
 use super::{City, Event};
 use crate::city::catalogue::Catalogue;
 use crate::city::items::{Account, MeterId, UtilityId};
@@ -47,13 +45,8 @@ impl Feed {
 impl City<'_> {
     pub(super) fn send_readings(&mut self, utility: u32) {
         let feed = &mut self.feeds[utility as usize];
-        let mut accounts = SmallVec::<[Account; BATCH]>::new();
-        for Sent {
-            time,
-            meter,
-            amount,
-        } in feed.readings.by_ref().take(BATCH)
-        {
+        for (count, sent) in (1..=BATCH).zip(&mut feed.readings) {
+            let Sent { time, meter, amount } = sent;
             feed.sent += 1;
             feed.metered = feed.metered.saturating_add(amount.into());
             let arrival = feed
@@ -62,13 +55,10 @@ impl City<'_> {
             let account = self.catalogue.home(MeterId(feed.first_meter + meter));
             self.queue
                 .schedule(arrival, Event::Reading { account, amount });
-            accounts.push(account);
-            if accounts.len() == BATCH {
+            self.nodes[account.node.index()].prefetch(account);
+            if count == BATCH {
                 self.queue.schedule(time, Event::Send(utility));
             }
-        }
-        for account in accounts {
-            self.nodes[account.node.index()].prefetch(account);
         }
     }
 

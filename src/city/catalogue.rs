@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use prefetch_index::prefetch_index;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use rustc_hash::FxHashMap;
@@ -12,7 +13,7 @@ use super::items::{
     base_tariff, usual_demand,
 };
 use super::topology::Topology;
-use crate::db::{ItemId, NodeId, Value};
+use crate::db::{ItemId, ItemList, NodeId, Value};
 use crate::kernel::random::stream;
 use crate::scenario::settings::{Settings, Utility};
 
@@ -29,7 +30,7 @@ struct Register {
     /// In the order of their items.
     meters: Vec<MeterId>,
     /// The lifetime totals of each utility's accounts.
-    lifetimes: Vec<Vec<ItemId>>,
+    lifetimes: Vec<ItemList>,
 }
 
 /// Who and what is where.
@@ -52,7 +53,7 @@ impl Catalogue {
         let site = |node: NodeId| GeomWithData::new(topology.vertices[node.index()].point, node);
         let register = Register {
             meters: Vec::new(),
-            lifetimes: vec![Vec::new(); settings.utilities.len()],
+            lifetimes: vec![ItemList::default(); settings.utilities.len()],
         };
         let mut catalogue = Self {
             services: Vec::new(),
@@ -124,6 +125,11 @@ impl Catalogue {
         self.homes[meter.0 as usize]
     }
 
+    /// Starts to draw a meter's [`home`](Self::home) into the cache.
+    pub(super) fn prefetch(&self, meter: MeterId) {
+        prefetch_index(&self.homes, meter.0 as usize);
+    }
+
     /// All of a meter's accounts, its own first.
     pub(super) fn accounts(&self, meter: MeterId) -> impl Iterator<Item = Account> {
         let away = self.away.get(&meter).into_iter().flatten().copied();
@@ -148,7 +154,7 @@ impl Catalogue {
     }
 
     /// The lifetime totals that a pub_fog keeps for a utility.
-    pub(super) fn lifetimes(&self, node: NodeId, utility: UtilityId) -> &[ItemId] {
+    pub(super) fn lifetimes(&self, node: NodeId, utility: UtilityId) -> &ItemList {
         &self.registers[node.index()].lifetimes[utility]
     }
 
@@ -179,7 +185,8 @@ impl Catalogue {
             first: ItemId(area_items + register.meters.len() as u32 * AccountItem::COUNT),
         };
         register.meters.push(meter);
-        register.lifetimes[utility].push(account.item(AccountItem::Lifetime));
+        ItemList::make_mut(&mut register.lifetimes[utility])
+            .push(account.item(AccountItem::Lifetime));
         account
     }
 
@@ -212,14 +219,16 @@ impl Catalogue {
                 .count()
     }
 
+    /// The accounts that a fog node keeps.
+    pub(super) fn accounts_at(&self, node: NodeId) -> usize {
+        self.registers[node.index()].meters.len()
+    }
+
     /// The size of a fog node's database.
     pub(super) fn items(&self, node: NodeId) -> u32 {
         match self.owner(node) {
             Some(_) => CityItem::COUNT + self.customers(node).len() as u32 * CustomerItem::COUNT,
-            None => {
-                self.area_items()
-                    + self.registers[node.index()].meters.len() as u32 * AccountItem::COUNT
-            }
+            None => self.area_items() + self.accounts_at(node) as u32 * AccountItem::COUNT,
         }
     }
 

@@ -9,6 +9,7 @@ mod alerts;
 mod attacks;
 mod blocks;
 mod catalogue;
+mod days;
 mod delay;
 mod forecast;
 mod geography;

@@ -7,17 +7,16 @@ use prefetch_index::prefetch_index;
 use rustc_hash::FxHashSet;
 
 use super::blocks::Blocks;
+use super::days::Days;
 use super::items::{Account, AccountItem};
 use super::oracle::{Oracle, Truth};
 use super::processor::Processor;
 use crate::db::{
-    Execution, Formula, ItemId, ItemSet, Kind, Log, Op, Source, StoredReading, TxnId, Value,
+    BulkRead, Execution, Formula, ItemId, ItemList, Kind, Log, Op, Source, StoredReading, TxnId,
+    Value,
 };
-use crate::kernel::{Span, Time};
+use crate::kernel::Time;
 use crate::recovery::host::{Effects, Responder};
-
-/// A plan with more operations than this gives them to the log, which saves copying them.
-const LONG_PLAN: usize = 64;
 
 /// A value that another node has served.
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +31,8 @@ pub(super) struct Fetched {
 pub(super) struct Plan {
     kind: Kind,
     formula: Formula,
+    /// The items that it reads before its `ops`.
+    bulk: Option<ItemList>,
     ops: Vec<Op>,
     /// The truth about each remote read.
     pub truths: Vec<Truth>,
@@ -42,6 +43,7 @@ impl Default for Plan {
         Self {
             kind: Kind::Local,
             formula: Formula::COPY,
+            bulk: None,
             ops: Vec::new(),
             truths: Vec::new(),
         }
@@ -51,18 +53,21 @@ impl Default for Plan {
 impl Plan {
     /// Starts the plan afresh.
     pub(super) fn begin(&mut self, kind: Kind, formula: Formula) -> &mut Self {
-        (self.kind, self.formula) = (kind, formula);
+        (self.kind, self.formula, self.bulk) = (kind, formula, None);
         self.ops.clear();
         self.truths.clear();
         self
     }
 
+    /// Reads a long list, before anything else.
+    pub(super) fn read_first(&mut self, items: &ItemList) -> &mut Self {
+        self.bulk = Some(items.clone());
+        self
+    }
+
     pub(super) fn read(&mut self, items: impl IntoIterator<Item = ItemId>) -> &mut Self {
-        let items = items.into_iter();
-        // A write usually follows, and must not double the room.
-        self.ops.reserve(items.size_hint().0 + 1);
         self.ops
-            .extend(items.map(|item| Op::Read { item, value: 0 }));
+            .extend(items.into_iter().map(|item| Op::Read { item, value: 0 }));
         self
     }
 
@@ -89,15 +94,26 @@ impl Plan {
     }
 
     pub(super) fn operations(&self) -> usize {
-        self.ops.len()
+        self.bulk().len() + self.ops.len()
     }
 
     /// The local items that it reads.
     pub(super) fn reads(&self) -> impl Iterator<Item = ItemId> {
-        self.ops
+        let reads = self.ops.iter().filter(|op| !op.is_write());
+        self.bulk()
             .iter()
-            .filter(|op| !op.is_write())
-            .filter_map(Op::item)
+            .copied()
+            .chain(reads.filter_map(Op::item))
+    }
+
+    /// The local items that it reads or writes.
+    pub(super) fn items(&self) -> impl Iterator<Item = ItemId> {
+        let others = self.ops.iter().filter_map(Op::item);
+        self.bulk().iter().copied().chain(others)
+    }
+
+    fn bulk(&self) -> &[ItemId] {
+        self.bulk.as_ref().map_or(&[], |items| items)
     }
 }
 
@@ -106,9 +122,7 @@ pub(super) struct Node {
     pub processor: Processor,
     pub database: Vec<Value>,
     pub log: Log,
-    /// The last day on which a day total was opened, and the accounts that have opened it.
-    day: u32,
-    opened: ItemSet,
+    pub days: Days,
     /// The running transaction, unless it stores a reading.
     pub plan: Plan,
     /// Whether the running transaction stores an account's first reading of a day.
@@ -127,13 +141,16 @@ pub(super) struct Node {
 }
 
 impl Node {
-    pub(super) fn new(database: Vec<Value>, responder: Box<dyn Responder>) -> Self {
+    pub(super) fn new(
+        database: Vec<Value>,
+        accounts: usize,
+        responder: Box<dyn Responder>,
+    ) -> Self {
         Self {
             processor: Processor::default(),
             database,
             log: Log::default(),
-            day: 0,
-            opened: ItemSet::default(),
+            days: Days::new(accounts),
             plan: Plan::default(),
             opens_day: false,
             blocks: Blocks::default(),
@@ -147,19 +164,18 @@ impl Node {
         }
     }
 
-    /// Whether a reading that starts now is the account's first since a midnight.
-    #[inline]
-    pub(super) fn is_new_day(&self, account: Account, now: Time) -> bool {
-        let today = day_of(now);
-        today > 0 && (today > self.day || !self.opened.contains(account.first))
-    }
-
     /// Starts to draw an account into the cache, for a transaction that is on its way.
     #[inline]
     pub(super) fn prefetch(&self, account: Account) {
         for item in [AccountItem::Latest, AccountItem::CachedBill] {
             prefetch_index(&self.database, account.item(item).index());
         }
+    }
+
+    /// Whether a benign commit of these local items concerns the oracle, the IDS or the strategy.
+    #[inline(always)]
+    pub(super) fn takes_note_of(&self, items: impl IntoIterator<Item = ItemId>) -> bool {
+        !self.accusations.is_empty() || !self.blocks.is_empty() || self.oracle.any_diverged(items)
     }
 
     /// Commits the planned reading.
@@ -177,25 +193,27 @@ impl Node {
         };
         *items = reading.after();
         if self.opens_day {
-            self.open_day(account, now);
+            self.days.open(account, now);
         }
         self.log.append_reading(now, reading)
-    }
-
-    #[cold]
-    fn open_day(&mut self, account: Account, now: Time) {
-        if mem::replace(&mut self.day, day_of(now)) != self.day {
-            self.opened = ItemSet::default();
-        }
-        self.opened.insert(account.first);
     }
 
     /// Commits the plan.
     pub(super) fn execute(&mut self, now: Time) -> TxnId {
         let Plan {
-            kind, formula, ops, ..
+            kind,
+            formula,
+            bulk,
+            ops,
+            ..
         } = &mut self.plan;
         let mut execution = Execution::new(formula);
+        let bulk = bulk
+            .as_ref()
+            .map(|items| BulkRead::of(items, &self.database));
+        if let Some(bulk) = &bulk {
+            execution.read_all(bulk.values());
+        }
         for op in ops.iter_mut() {
             match op {
                 Op::Read { item, value } => {
@@ -216,15 +234,7 @@ impl Node {
                 }
             }
         }
-        if ops.len() > LONG_PLAN {
-            self.log.append(now, *kind, formula.clone(), mem::take(ops))
-        } else {
-            self.log.append(now, *kind, formula.clone(), &ops[..])
-        }
+        self.log
+            .append_with_bulk(now, *kind, formula.clone(), bulk, ops)
     }
-}
-
-#[inline]
-fn day_of(time: Time) -> u32 {
-    (time.as_nanos() / Span::DAY.as_nanos()) as u32
 }

@@ -52,8 +52,13 @@ pub(super) struct Oracle {
 impl Oracle {
     /// Whether the item differs in any history.
     #[inline]
-    pub(super) fn has_diverged(&self, item: ItemId) -> bool {
+    fn has_diverged(&self, item: ItemId) -> bool {
         self.diverged.contains(item)
+    }
+
+    #[inline(always)]
+    pub(super) fn any_diverged(&self, items: impl IntoIterator<Item = ItemId>) -> bool {
+        !self.truths.is_empty() && items.into_iter().any(|item| self.has_diverged(item))
     }
 
     /// The truth about an item whose real value is `real`.
@@ -84,10 +89,9 @@ impl Oracle {
         intent: Intent,
         remote: &[Truth],
     ) -> bool {
-        let mut items = record.ops().iter().filter_map(Op::item);
         let fetched = record.ops().iter().filter(|op| op.source().is_some());
         if intent == Intent::default()
-            && (self.truths.is_empty() || !items.any(|item| self.has_diverged(item)))
+            && !self.any_diverged(record.ops().iter().filter_map(Op::item))
             && remote
                 .iter()
                 .zip(fetched)

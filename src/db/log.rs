@@ -1,18 +1,14 @@
 //! The append-only log of one node.
 
 use std::cmp::Ordering;
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::mem;
 
-use prefetch_index::prefetch_index;
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::record::Body;
-use super::{Formula, ItemId, Kind, Op, Record, Source, TxnId, Value};
+use super::segment::Segment;
+use super::{BulkRead, Formula, Kind, Op, Record, Source, StoredReading, TxnId};
 use crate::kernel::Time;
-
-const SEGMENT_RECORDS: usize = 128;
 
 /// The sizes at which a log on disk is reckoned.
 const RECORD_BYTES: u64 = 16;
@@ -27,95 +23,18 @@ const WRITE_BYTES: u64 = 20;
 pub struct Log {
     /// The records before the first segment.
     dropped: u64,
-    full: VecDeque<Segment>,
+    /// Each with the time of its last record.
+    full: VecDeque<(Time, Segment)>,
     /// The segment being filled.
     last: Segment,
-    /// The transactions that used each remote value.
-    users: FxHashMap<Source, SmallVec<[TxnId; 1]>>,
+    /// Dropped segments, to be filled again.
+    spare: Vec<Segment>,
+    /// The transactions that used each remote value. Dropped ones are swept out now and then.
+    /// Values arrive nearly in order, so a tree's busy nodes stay in the cache.
+    users: BTreeMap<Source, SmallVec<[TxnId; 1]>>,
+    /// How many values the last sweep left in `users`.
+    swept: usize,
     bytes: u64,
-}
-
-/// A stretch of the log. Small segments are dropped without moving the rest, and the allocator hands
-/// their memory out again while it is still in the cache.
-#[derive(Debug, Default)]
-struct Segment {
-    entries: Vec<Entry>,
-    others: Vec<Transaction>,
-}
-
-/// Nine records in ten store a reading, so those are packed.
-#[derive(Clone, Copy, Debug)]
-enum Entry {
-    Reading(Time, StoredReading),
-    /// With its place in [`Segment::others`].
-    Other(Time, usize),
-}
-
-type Ops = SmallVec<[Op; 2]>;
-
-#[derive(Debug)]
-struct Transaction {
-    id: TxnId,
-    kind: Kind,
-    reads_remotely: bool,
-    formula: Formula,
-    ops: Ops,
-}
-
-/// The transaction that stores a reading in three neighbouring items. It overwrites the latest
-/// value, adds to the day's total (or overwrites it, to open a day) and adds to the lifetime total.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct StoredReading {
-    pub latest: ItemId,
-    pub amount: i32,
-    pub opens_day: bool,
-    pub before: [Value; 3],
-}
-
-impl StoredReading {
-    pub(crate) fn formula(&self) -> Formula {
-        Formula::Add {
-            amount: self.amount.into(),
-        }
-    }
-
-    #[inline]
-    pub(crate) fn after(&self) -> [Value; 3] {
-        let amount = Value::from(self.amount);
-        let [_, day, lifetime] = self.before;
-        let day = if self.opens_day { 0 } else { day };
-        [
-            amount,
-            day.saturating_add(amount),
-            lifetime.saturating_add(amount),
-        ]
-    }
-
-    /// The number of its operations.
-    #[inline]
-    pub(crate) fn len(opens_day: bool) -> usize {
-        5 - usize::from(opens_day)
-    }
-
-    /// Its operations, of which the first [`len`](Self::len) count.
-    #[inline]
-    pub(crate) fn ops(&self) -> [Op; 5] {
-        let after = self.after();
-        let read = |n: usize| Op::Read {
-            item: self.latest.offset(n as u32),
-            value: self.before[n],
-        };
-        let write = |n: usize| Op::Write {
-            item: self.latest.offset(n as u32),
-            before: self.before[n],
-            after: after[n],
-        };
-        if self.opens_day {
-            [write(0), write(1), read(2), write(2), write(2)]
-        } else {
-            [write(0), read(1), write(1), read(2), write(2)]
-        }
-    }
 }
 
 /// Unlike a closure, it is sure to be inlined, so a record is unpacked in place and never copied.
@@ -135,20 +54,6 @@ impl<'log> Iterator for Scan<'log> {
     }
 }
 
-impl Entry {
-    fn time(&self) -> Time {
-        match self {
-            Self::Reading(time, _) | Self::Other(time, _) => *time,
-        }
-    }
-}
-
-impl Segment {
-    fn ends_before(&self, time: Time) -> bool {
-        self.entries.last().is_some_and(|last| last.time() < time)
-    }
-}
-
 impl Log {
     /// The first transaction that is still held.
     pub fn start(&self) -> TxnId {
@@ -158,38 +63,19 @@ impl Log {
     /// The tail: the number that the next transaction will get.
     #[inline]
     pub fn end(&self) -> TxnId {
-        TxnId(self.dropped + (self.full.len() * SEGMENT_RECORDS + self.last.entries.len()) as u64)
+        TxnId(self.dropped + (self.full.len() * Segment::CAPACITY + self.last.len()) as u64)
     }
 
     /// The record of a transaction, if it is held.
     #[inline(always)]
     pub fn get(&self, id: TxnId) -> Option<Record<'_>> {
         let index = usize::try_from(id.0.checked_sub(self.dropped)?).ok()?;
-        let segment = match (index / SEGMENT_RECORDS).cmp(&self.full.len()) {
-            Ordering::Less => &self.full[index / SEGMENT_RECORDS],
+        let segment = match (index / Segment::CAPACITY).cmp(&self.full.len()) {
+            Ordering::Less => &self.full[index / Segment::CAPACITY].1,
             Ordering::Equal => &self.last,
             Ordering::Greater => return None,
         };
-        let (time, kind, body) = match segment.entries.get(index % SEGMENT_RECORDS)? {
-            Entry::Reading(time, reading) => {
-                let len = StoredReading::len(reading.opens_day);
-                (
-                    *time,
-                    Kind::Local,
-                    Body::Unpacked(reading.formula(), reading.ops(), len),
-                )
-            }
-            Entry::Other(time, place) => {
-                let txn = &segment.others[*place];
-                (*time, txn.kind, Body::Lent(&txn.formula, &txn.ops))
-            }
-        };
-        Some(Record {
-            id,
-            time,
-            kind,
-            body,
-        })
+        segment.get(index % Segment::CAPACITY, id)
     }
 
     /// The records from `first` to the tail.
@@ -202,18 +88,18 @@ impl Log {
 
     /// The first transaction stamped `time` or later; the tail if there is none.
     pub fn first_since(&self, time: Time) -> TxnId {
-        let segments = self
-            .full
-            .partition_point(|segment| segment.ends_before(time));
-        let entries = &self.full.get(segments).unwrap_or(&self.last).entries;
-        let earlier =
-            segments * SEGMENT_RECORDS + entries.partition_point(|entry| entry.time() < time);
+        let segments = self.full.partition_point(|&(ends, _)| ends < time);
+        let segment = self.full.get(segments).map_or(&self.last, |(_, full)| full);
+        let earlier = segments * Segment::CAPACITY + segment.count_before(time);
         TxnId(self.dropped + earlier as u64)
     }
 
     /// The committed transactions that used a value from another node, in order.
     pub fn users(&self, source: Source) -> &[TxnId] {
-        self.users.get(&source).map_or(&[], |users| users)
+        match self.users.get(&source) {
+            Some(users) if reaches(users, self.start()) => users,
+            _ => &[],
+        }
     }
 
     /// The size of all that was ever appended.
@@ -221,41 +107,39 @@ impl Log {
         self.bytes
     }
 
-    pub(crate) fn append(
+    pub(crate) fn append(&mut self, time: Time, kind: Kind, formula: Formula, ops: &[Op]) -> TxnId {
+        self.append_with_bulk(time, kind, formula, None, ops)
+    }
+
+    /// Appends a transaction that made the `bulk` of its reads before its other `ops`.
+    pub(crate) fn append_with_bulk(
         &mut self,
         time: Time,
         kind: Kind,
         formula: Formula,
-        ops: impl Into<Ops>,
+        bulk: Option<BulkRead>,
+        ops: &[Op],
     ) -> TxnId {
-        let (id, ops) = (self.end(), ops.into());
-        let mut reads_remotely = false;
-        let mut bytes = RECORD_BYTES;
-        for op in &ops {
-            bytes += match op {
+        let id = self.end();
+        let bulk_reads = bulk.as_ref().map_or(0, |bulk| bulk.values().len());
+        self.bytes += RECORD_BYTES + bulk_reads as u64 * READ_BYTES;
+        for op in ops {
+            self.bytes += match op {
                 Op::Read { .. } => READ_BYTES,
                 Op::Write { .. } => WRITE_BYTES,
                 Op::RemoteRead { source, .. } => {
                     self.users.entry(*source).or_default().push(id);
-                    reads_remotely = true;
                     REMOTE_READ_BYTES
                 }
             };
         }
-        self.bytes += bytes;
-        self.last.others.push(Transaction {
-            id,
-            kind,
-            reads_remotely,
-            formula,
-            ops,
-        });
-        self.push(Entry::Other(time, self.last.others.len() - 1));
+        self.last.push_other(time, kind, formula, bulk, ops);
+        self.close_if_full(time);
         id
     }
 
     pub(crate) fn append_abort(&mut self, time: Time) -> TxnId {
-        self.append(time, Kind::Aborted, Formula::COPY, Ops::new())
+        self.append(time, Kind::Aborted, Formula::COPY, &[])
     }
 
     #[inline(always)]
@@ -263,46 +147,50 @@ impl Log {
         let id = self.end();
         let reads = 2 - u64::from(reading.opens_day);
         self.bytes += RECORD_BYTES + 3 * WRITE_BYTES + reads * READ_BYTES;
-        self.push(Entry::Reading(time, reading));
+        self.last.push_reading(time, reading);
+        self.close_if_full(time);
         id
     }
 
     #[inline(always)]
-    fn push(&mut self, entry: Entry) {
-        self.last.entries.push(entry);
-        prefetch_index(&self.last.entries, self.last.entries.len() + 1);
-        if self.last.entries.len() == SEGMENT_RECORDS {
-            self.close_segment();
+    fn close_if_full(&mut self, time: Time) {
+        if self.last.len() == Segment::CAPACITY {
+            self.close(time);
         }
     }
 
     #[cold]
-    fn close_segment(&mut self) {
-        let next = Segment {
-            entries: Vec::with_capacity(SEGMENT_RECORDS),
-            others: Vec::with_capacity(self.last.others.len()),
-        };
-        self.full.push_back(mem::replace(&mut self.last, next));
+    fn close(&mut self, time: Time) {
+        let next = self.spare.pop().unwrap_or_default();
+        next.prefetch();
+        self.full
+            .push_back((time, mem::replace(&mut self.last, next)));
     }
 
     /// Drops the segments whose records are all stamped before `time`.
     pub(crate) fn drop_before(&mut self, time: Time) {
-        while let Some(segment) = self.full.pop_front_if(|segment| segment.ends_before(time)) {
-            self.dropped += SEGMENT_RECORDS as u64;
-            for txn in segment.others.iter().filter(|txn| txn.reads_remotely) {
-                for source in txn.ops.iter().filter_map(Op::source) {
-                    if self.users(source).last() == Some(&txn.id) {
-                        self.users.remove(&source);
-                    }
-                }
-            }
+        while let Some((_, mut segment)) = self.full.pop_front_if(|(ends, _)| *ends < time) {
+            self.dropped += Segment::CAPACITY as u64;
+            segment.clear();
+            self.spare.push(segment);
+        }
+        if self.users.len() > 2 * self.swept {
+            let start = self.start();
+            self.users.retain(|_, users| reaches(users, start));
+            self.swept = self.users.len();
         }
     }
+}
+
+/// Whether any of these transactions, which are in order, is `start` or later.
+fn reaches(txns: &[TxnId], start: TxnId) -> bool {
+    txns.last().is_some_and(|&last| last >= start)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::db::{ItemId, NodeId};
 
     #[test]
     fn a_packed_reading_is_the_transaction_that_it_stands_for() {
@@ -333,6 +221,54 @@ mod tests {
             plain.append(Time::ZERO, Kind::Local, reading.formula(), record.ops());
             assert_eq!(packed.bytes(), plain.bytes());
         }
+    }
+
+    #[test]
+    fn a_bulk_read_is_the_reads_that_it_stands_for() {
+        let read = |item, value| Op::Read {
+            item: ItemId(item),
+            value,
+        };
+        let write = Op::Write {
+            item: ItemId(0),
+            before: 1,
+            after: 50,
+        };
+        let ops = [read(3, 30), read(2, 20), write];
+        let bulk = BulkRead::of(&vec![ItemId(3), ItemId(2)].into(), &[1, 10, 20, 30]);
+
+        let (mut packed, mut plain) = (Log::default(), Log::default());
+        let id =
+            packed.append_with_bulk(Time::ZERO, Kind::Local, Formula::COPY, Some(bulk), &[write]);
+        plain.append(Time::ZERO, Kind::Local, Formula::COPY, &ops);
+        assert_eq!(packed.get(id).unwrap().ops(), ops);
+        assert_eq!(packed.bytes(), plain.bytes());
+    }
+
+    #[test]
+    fn a_value_has_users_for_as_long_as_they_are_held() {
+        let source = |n| Source {
+            node: NodeId(1),
+            txn: TxnId(n),
+            item: ItemId(0),
+        };
+        let mut log = Log::default();
+        for n in 0..10_000 {
+            let ops = [Op::RemoteRead {
+                source: source(n),
+                value: 0,
+            }];
+            log.append(Time::from_nanos(n), Kind::Local, Formula::COPY, &ops);
+            log.drop_before(Time::from_nanos(n.saturating_sub(200)));
+            let first = log.start();
+            assert_eq!(log.users(source(first.0)), [first]);
+            assert_eq!(log.users(source(first.0.wrapping_sub(1))), []);
+            assert_eq!(
+                log.get(first).unwrap().ops()[0].source(),
+                Some(source(first.0))
+            );
+        }
+        assert!(log.users.len() < 1_000 && log.full.len() + log.spare.len() < 5);
     }
 
     #[test]

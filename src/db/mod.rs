@@ -6,12 +6,14 @@
 mod formula;
 mod item_set;
 mod log;
+mod packed;
 mod record;
+mod segment;
 
 pub(crate) use formula::Formula;
 pub(crate) use item_set::ItemSet;
 pub use log::Log;
-pub(crate) use log::StoredReading;
+pub(crate) use packed::{BulkRead, ItemList, StoredReading};
 pub use record::{Execution, Kind, Op, Record};
 
 /// What an item holds: watt-hours, litres or millionths of a currency unit.

@@ -41,7 +41,7 @@ impl NodeHistory {
     pub(super) fn log(&self) -> Log {
         let mut log = Log::default();
         for txn in &self.transactions {
-            log.append(txn.time, txn.kind, txn.formula.clone(), &txn.ops[..]);
+            log.append(txn.time, txn.kind, txn.formula.clone(), &txn.ops);
         }
         log
     }

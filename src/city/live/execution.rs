@@ -64,7 +64,7 @@ impl City<'_> {
         let node = &mut self.nodes[id.index()];
         let cost = match task.job {
             Job::Reading { account, .. } => {
-                node.opens_day = node.is_new_day(account, now);
+                node.opens_day = node.days.is_new(account, now);
                 self.costs.of_reading(node.opens_day)
             }
             Job::Alert(_) | Job::Mail(_) => self.costs.of_message(),
@@ -109,7 +109,7 @@ impl City<'_> {
         if !(node.processor.is_idle() && node.blocks.is_empty()) {
             return false;
         }
-        node.opens_day = node.is_new_day(account, now);
+        node.opens_day = node.days.is_new(account, now);
         let cost = self.costs.of_reading(node.opens_day);
         if self.queue.skip_to(now + cost) {
             node.processor.count_transaction(cost, Span::ZERO);
@@ -130,26 +130,26 @@ impl City<'_> {
         let node = &mut self.nodes[account.node.index()];
         let txn = node.store_reading(account, amount, now);
         self.tally.counts.readings += 1;
-        let remarkable = self.history.is_some()
-            || !node.accusations.is_empty()
-            || !node.blocks.is_empty()
-            || AccountItem::STORED
-                .iter()
-                .any(|&item| node.oracle.has_diverged(account.item(item)));
-        if remarkable {
+        let items = AccountItem::STORED.map(|item| account.item(item));
+        if self.history.is_some() || node.takes_note_of(items) {
             self.observe(account.node, txn, None, now);
         }
     }
 
     /// Commits the node's plan, and sees to what follows from it.
     fn commit(&mut self, id: NodeId, job: Job, now: Time) {
-        let txn = self.nodes[id.index()].execute(now);
+        let node = &mut self.nodes[id.index()];
+        let txn = node.execute(now);
         let attack = if let Job::Attack(incident) = job {
             Some(incident)
         } else {
             None
         };
-        let read_wrong = self.observe(id, txn, attack, now);
+        let remarkable = attack.is_some()
+            || self.history.is_some()
+            || !node.plan.truths.is_empty()
+            || node.takes_note_of(node.plan.items());
+        let read_wrong = remarkable && self.observe(id, txn, attack, now);
         match job {
             Job::Answer(query) => self.answer(query, false, read_wrong, now),
             Job::Serve { errand, part } => self.reply(errand, part, txn, now),

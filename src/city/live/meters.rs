@@ -46,7 +46,11 @@ impl City<'_> {
     pub(super) fn send_readings(&mut self, utility: u32) {
         let feed = &mut self.feeds[utility as usize];
         for (count, sent) in (1..=BATCH).zip(&mut feed.readings) {
-            let Sent { time, meter, amount } = sent;
+            let Sent {
+                time,
+                meter,
+                amount,
+            } = sent;
             feed.sent += 1;
             feed.metered = feed.metered.saturating_add(amount.into());
             let arrival = feed
@@ -60,6 +64,14 @@ impl City<'_> {
                 self.queue.schedule(time, Event::Send(utility));
             }
         }
+    }
+
+    /// A meter's own account, which a transaction will soon need in the cache.
+    #[inline]
+    pub(super) fn prepare_home(&self, meter: MeterId) -> Account {
+        let account = self.catalogue.home(meter);
+        self.nodes[account.node.index()].prefetch(account);
+        account
     }
 
     #[inline(always)]
@@ -95,6 +107,7 @@ impl City<'_> {
         let known = node.database.len();
         if items > known {
             node.database.resize(items, 0);
+            node.days.add_account();
             if let Some(history) = &mut self.history {
                 history.initial((&self.topology, &self.catalogue), id, &node.database, known);
             }

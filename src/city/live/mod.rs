@@ -133,7 +133,10 @@ impl<'run> City<'run> {
         strategy: &dyn Fn() -> Box<dyn Responder>,
         history: Option<History<'run>>,
     ) -> Self {
-        let node = |id| Node::new(catalogue.initial_database(id, settings), strategy());
+        let node = |id| {
+            let database = catalogue.initial_database(id, settings);
+            Node::new(database, catalogue.accounts_at(id), strategy())
+        };
         Self {
             settings,
             costs: Costs::new(&settings.processor),

@@ -21,7 +21,7 @@ impl City<'_> {
             // `Node::store_reading` is a faster way to run this plan.
             Job::Reading { account, amount } => {
                 let [latest, day, lifetime] = AccountItem::STORED.map(|item| account.item(item));
-                let adds_to_day = !self.nodes[id.index()].is_new_day(account, now);
+                let adds_to_day = !self.nodes[id.index()].days.is_new(account, now);
                 plan.begin(
                     Kind::Local,
                     Formula::Add {
@@ -42,7 +42,7 @@ impl City<'_> {
             }
             Job::AreaTotal(utility) => {
                 plan.begin(Kind::Local, Formula::COPY)
-                    .read(catalogue.lifetimes(id, utility as usize).iter().copied())
+                    .read_first(catalogue.lifetimes(id, utility as usize))
                     .write(AreaItem::Total.of(utility as usize));
             }
             Job::Tariff => {

@@ -1,5 +1,6 @@
 //! Consumers' queries: answered at the pub_fog, or forwarded to the usc_fog and cached.
 
+use prefetch_index::prefetch_index;
 use rand::RngExt;
 use slab::Slab;
 
@@ -64,8 +65,11 @@ impl City<'_> {
 
     pub(super) fn ask(&mut self, now: Time) {
         let consumers = &mut self.consumers;
+        let meter = MeterId(consumers.rng.random_range(0..self.catalogue.meters()));
+        self.catalogue.prefetch(meter);
+        prefetch_index(&consumers.cached_until, meter.0 as usize);
         let query = consumers.open.insert(Question {
-            meter: MeterId(consumers.rng.random_range(0..self.catalogue.meters())),
+            meter,
             about_bill: consumers.rng.random::<f64>() < self.settings.workload.bill_queries.0,
             asked: now,
         });
@@ -80,7 +84,7 @@ impl City<'_> {
         let Question {
             meter, about_bill, ..
         } = self.consumers.open[query as usize];
-        let node = self.catalogue.home(meter).node;
+        let node = self.prepare_home(meter).node;
         if about_bill && now >= self.consumers.cached_until[meter.0 as usize] {
             let customer = self.catalogue.customer(meter);
             let wanted = Part::new(

@@ -69,10 +69,9 @@ impl City<'_> {
     pub(super) fn run_routine(&mut self, routine: u32, member: u32, now: Time) {
         let (meter, usc_fog) = (MeterId(member), NodeId(member as u16));
         match self.routines[routine as usize].chore {
-            Chore::Average => {
-                self.submit(self.catalogue.home(meter).node, Job::Average(meter), now)
-            }
+            Chore::Average => self.submit(self.prepare_home(meter).node, Job::Average(meter), now),
             Chore::Bill => {
+                self.prepare_home(meter);
                 let accounts = self.catalogue.accounts(meter);
                 let wanted = accounts
                     .map(|account| Part::new(account.node, &[account.item(AccountItem::Lifetime)]))

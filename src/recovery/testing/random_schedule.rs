@@ -192,7 +192,7 @@ impl Case {
         self.clock += self.rng.random_range(0..2);
         let txn = member
             .log
-            .append(Time::from_nanos(self.clock), Kind::Local, formula, ops);
+            .append(Time::from_nanos(self.clock), Kind::Local, formula, &ops);
         if notable {
             member.responder.on_commit(&member.log.get(txn).unwrap());
         }
@@ -214,7 +214,7 @@ impl Case {
                 Time::from_nanos(self.clock),
                 Kind::ServedTo(reader),
                 Formula::COPY,
-                &ops[..],
+                &ops,
             );
             self.fetched.push(Fetched {
                 reader,

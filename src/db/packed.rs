@@ -1,0 +1,89 @@
+//! Short forms of the operations that would otherwise fill most of a log.
+
+use std::sync::Arc;
+
+use super::{Formula, ItemId, Op, Value};
+
+/// The transaction that stores a reading in three neighbouring items. It overwrites the latest
+/// value, adds to the day's total (or overwrites it, to open a day) and adds to the lifetime total.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct StoredReading {
+    pub latest: ItemId,
+    pub amount: i32,
+    pub opens_day: bool,
+    pub before: [Value; 3],
+}
+
+impl StoredReading {
+    pub(crate) fn formula(&self) -> Formula {
+        Formula::Add {
+            amount: self.amount.into(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn after(&self) -> [Value; 3] {
+        let amount = Value::from(self.amount);
+        let [_, day, lifetime] = self.before;
+        let day = if self.opens_day { 0 } else { day };
+        [
+            amount,
+            day.saturating_add(amount),
+            lifetime.saturating_add(amount),
+        ]
+    }
+
+    /// The number of its operations.
+    #[inline]
+    pub(crate) fn len(opens_day: bool) -> usize {
+        5 - usize::from(opens_day)
+    }
+
+    /// Its operations, of which the first [`len`](Self::len) count.
+    #[inline]
+    pub(crate) fn ops(&self) -> [Op; 5] {
+        let after = self.after();
+        let read = |n: usize| Op::Read {
+            item: self.latest.offset(n as u32),
+            value: self.before[n],
+        };
+        let write = |n: usize| Op::Write {
+            item: self.latest.offset(n as u32),
+            before: self.before[n],
+            after: after[n],
+        };
+        if self.opens_day {
+            [write(0), write(1), read(2), write(2), write(2)]
+        } else {
+            [write(0), read(1), write(1), read(2), write(2)]
+        }
+    }
+}
+
+/// A long list of items that many transactions read, such as every meter's total.
+pub(crate) type ItemList = Arc<Vec<ItemId>>;
+
+/// A read of each item of a list.
+#[derive(Debug)]
+pub(crate) struct BulkRead {
+    items: ItemList,
+    values: Box<[Value]>,
+}
+
+impl BulkRead {
+    pub(crate) fn of(items: &ItemList, database: &[Value]) -> Self {
+        Self {
+            values: items.iter().map(|item| database[item.index()]).collect(),
+            items: items.clone(),
+        }
+    }
+
+    pub(crate) fn values(&self) -> &[Value] {
+        &self.values
+    }
+
+    pub(super) fn ops(&self) -> impl Iterator<Item = Op> {
+        let pairs = self.items.iter().zip(&self.values);
+        pairs.map(|(&item, &value)| Op::Read { item, value })
+    }
+}

@@ -3,10 +3,8 @@
 //! The oracle follows two other histories beside the real one. It stores an item only while one of
 //! them differs from the real value, and it runs a transaction again only if that touches such an item.
 
-use rustc_hash::FxHashMap;
-
 use super::measure::Gauge;
-use crate::db::{ItemId, ItemSet, Op, Record, Value};
+use crate::db::{ItemId, ItemMap, ItemSet, Op, Record, Value};
 use crate::kernel::Time;
 
 /// A value in the two other histories.
@@ -37,9 +35,7 @@ pub(super) struct Intent {
 /// The oracle of one node.
 #[derive(Debug, Default)]
 pub(super) struct Oracle {
-    truths: FxHashMap<ItemId, Truth>,
-    /// The keys of `truths`, for speed.
-    diverged: ItemSet,
+    truths: ItemMap<Truth>,
     /// The items that differ from the attack-free state. `damaged` follows it at each [`settle`](Self::settle).
     wrong: u64,
     pub damaged: Gauge,
@@ -50,24 +46,15 @@ pub(super) struct Oracle {
 }
 
 impl Oracle {
-    /// Whether the item differs in any history.
-    #[inline]
-    fn has_diverged(&self, item: ItemId) -> bool {
-        self.diverged.contains(item)
-    }
-
+    /// Whether any of the items differs in any history.
     #[inline(always)]
     pub(super) fn any_diverged(&self, items: impl IntoIterator<Item = ItemId>) -> bool {
-        !self.truths.is_empty() && items.into_iter().any(|item| self.has_diverged(item))
+        !self.truths.is_empty() && items.into_iter().any(|item| self.truths.contains(item))
     }
 
     /// The truth about an item whose real value is `real`.
     pub(super) fn truth(&self, item: ItemId, real: Value) -> Truth {
-        if self.has_diverged(item) {
-            self.truths[&item]
-        } else {
-            Truth::same_as(real)
-        }
+        *self.truths.get(item).unwrap_or(&Truth::same_as(real))
     }
 
     pub(super) fn wrong_items(&self) -> u64 {
@@ -164,12 +151,10 @@ impl Oracle {
     fn store(&mut self, item: ItemId, (was, old): (Value, Truth), (real, truth): (Value, Truth)) {
         self.wrong += u64::from(truth.attack_free != real);
         self.wrong -= u64::from(old.attack_free != was);
-        if truth != Truth::same_as(real) {
-            self.diverged.insert(item);
+        if truth == Truth::same_as(real) {
+            self.truths.remove(item);
+        } else {
             self.truths.insert(item, truth);
-        } else if self.has_diverged(item) {
-            self.diverged.remove(item);
-            self.truths.remove(&item);
         }
     }
 }

@@ -4,6 +4,7 @@
 //! for each transaction, in commit order, with every read and every before and after image.
 
 mod formula;
+mod item_map;
 mod item_set;
 mod log;
 mod packed;
@@ -11,6 +12,7 @@ mod record;
 mod segment;
 
 pub(crate) use formula::Formula;
+pub(crate) use item_map::ItemMap;
 pub(crate) use item_set::ItemSet;
 pub use log::Log;
 pub(crate) use packed::{BulkRead, ItemList, StoredReading};

@@ -52,22 +52,27 @@ pub(super) enum Verdict {
 #[derive(Debug, Default)]
 pub(super) struct AmendedRecord {
     pub verdict: Verdict,
-    /// By the operation's place in the record.
-    ops: BTreeMap<usize, Amended>,
+    /// Each with the operation's place in the record, in that order.
+    ops: Vec<(usize, Amended)>,
     /// The alerts whose damage has reached the record, for as long as anything in it is pending.
     pub owed_to: Option<Cause>,
 }
 
 impl AmendedRecord {
     pub(super) fn get(&self, index: usize, op: &Op) -> Amended {
-        self.ops
-            .get(&index)
-            .copied()
-            .unwrap_or_else(|| Amended::as_logged(op))
+        self.find(index)
+            .map_or_else(|_| Amended::as_logged(op), |found| self.ops[found].1)
     }
 
     pub(super) fn set(&mut self, index: usize, amended: Amended) {
-        self.ops.insert(index, amended);
+        match self.find(index) {
+            Ok(found) => self.ops[found].1 = amended,
+            Err(gap) => self.ops.insert(gap, (index, amended)),
+        }
+    }
+
+    fn find(&self, index: usize) -> Result<usize, usize> {
+        self.ops.binary_search_by_key(&index, |&(index, _)| index)
     }
 }
 
@@ -118,7 +123,7 @@ impl Amendments {
         if forgives && record.verdict == Verdict::Undone {
             record.verdict = Verdict::Benign;
         }
-        if record.ops.values().any(Amended::is_pending) {
+        if record.ops.iter().any(|(_, op)| op.is_pending()) {
             self.pending.insert(txn);
         } else {
             record.owed_to = None;

@@ -185,7 +185,7 @@ impl Exact {
 
     /// Brings the database, the blocks and the other nodes into line with a finished pass.
     fn conclude(&mut self, pass: Pass, origin: Option<NodeId>, step: &mut Step<'_, Vec<Entry>>) {
-        let changed: BTreeMap<_, _> = pass.changed.into_iter().collect();
+        let changed: BTreeMap<_, _> = pass.changed.iter().collect();
         step.show(|| {
             let pending = changed.iter().filter(|(_, change)| change.value.is_none());
             let damaged: BTreeSet<_> = pending.map(|(&item, change)| (change.by, item)).collect();

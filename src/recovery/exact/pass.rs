@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::amendments::{Amended, AmendedRecord, Amendments, Verdict};
 use super::{Entry, Rule};
-use crate::db::{ItemId, NodeId, Op, Record, Source, TxnId, Value};
+use crate::db::{ItemMap, NodeId, Op, Record, Source, TxnId, Value};
 use crate::recovery::tables::{Phase, Row};
 use crate::recovery::{Cause, Step};
 
@@ -51,7 +51,7 @@ pub(super) struct Pass {
     seeds: Seeds,
     next: TxnId,
     /// The items whose value at `next` is no longer what the amended log says from there on.
-    pub changed: FxHashMap<ItemId, Change>,
+    pub changed: ItemMap<Change>,
     /// The entries for each node that read something that changed.
     pub outbox: BTreeMap<NodeId, Vec<Entry>>,
     /// The records amended, if the host shows tables.
@@ -65,7 +65,7 @@ impl Pass {
             cause,
             seeds,
             next: TxnId(0),
-            changed: FxHashMap::default(),
+            changed: ItemMap::default(),
             outbox: BTreeMap::new(),
             rows: Vec::new(),
         }
@@ -87,10 +87,7 @@ impl Pass {
             self.next = record.id().next();
             step.charge_scan(&record);
             let seed = self.seeds.0.remove(&record.id());
-            let is_changed = |op: &Op| {
-                op.item()
-                    .is_some_and(|item| self.changed.contains_key(&item))
-            };
+            let is_changed = |op: &Op| op.item().is_some_and(|item| self.changed.contains(item));
             if seed.is_some() || record.ops().iter().any(is_changed) {
                 let before_images = amendments.keeps(Rule::BeforeImages);
                 amendments.amend(record.id(), |amended| {
@@ -141,7 +138,7 @@ impl Pass {
             let incoming = match op {
                 Op::RemoteRead { source, .. } => seed.remote.get(source).copied(),
                 Op::Read { item, .. } | Op::Write { item, .. } => {
-                    self.changed.get(item).map(|change| change.value)
+                    self.changed.get(*item).map(|change| change.value)
                 }
             };
             if let Op::Write { item, .. } = *op {
@@ -158,7 +155,7 @@ impl Pass {
                     }
                 };
                 if new.value == old.value {
-                    self.changed.remove(&item);
+                    self.changed.remove(item);
                 } else {
                     self.changed.insert(
                         item,

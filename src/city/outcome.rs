@@ -30,7 +30,7 @@ pub struct AttackRow {
     pub kind: String,
     /// The victim.
     pub node: String,
-    /// The items that it wrote, separated by spaces.
+    /// The items that it wrote, separated by semicolons.
     pub items: String,
     /// When it reached the victim's queue.
     pub launched_s: f64,

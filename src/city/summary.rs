@@ -90,8 +90,8 @@ summary! {
     damaged_item_seconds: f64, "Damage", "item·s", "Items that differed from the attack-free state, integrated over the duration.";
     nodes_affected: u64, "Nodes affected", "", "Nodes that held a wrong item at some time.";
     transactions_affected: u64, "Transactions affected", "", "Benign transactions that read a wrong value.";
-    blocked_items: u64, "Items blocked", "", "Times that a free item was blocked.";
-    needlessly_blocked_items: u64, "Items blocked needlessly", "", "Times that a free item was blocked while it held its attack-free value.";
+    blocks: u64, "Blocks", "", "Times that a free item was blocked.";
+    needless_blocks: u64, "Needless blocks", "", "Times that a free item was blocked while it held its attack-free value.";
     wrong_items_read: u64, "Wrong items read", "", "Distinct items that a benign transaction read while they were wrong and not blocked.";
     wrong_reads: u64, "Wrong reads", "", "Reads of such items.";
     benign_transactions_undone: u64, "Benign work undone", "transactions", "Benign transactions that recovery undid for good.";

@@ -74,10 +74,7 @@ fn the_headline_metrics_of_paper_match_the_worked_case() {
         ),
         (2, 1, 1)
     );
-    assert_eq!(
-        (summary.blocked_items, summary.needlessly_blocked_items),
-        (3, 0)
-    );
+    assert_eq!((summary.blocks, summary.needless_blocks), (3, 0));
     assert_eq!(
         (summary.log_records, summary.log_bytes),
         (3, 3 * 16 + 3 * 20 + 2 * 12 + 22)
@@ -121,7 +118,7 @@ fn rollback_blocks_every_item_until_all_have_redone() {
     assert_eq!(
         (
             summary.peak_blocked_items,
-            summary.needlessly_blocked_items,
+            summary.needless_blocks,
             summary.wrong_items
         ),
         (13, 10, 0)

@@ -134,8 +134,8 @@ impl City<'_> {
             Command::Block(item) => {
                 if !node.blocks.is_held(item) {
                     let value = node.database[item.index()];
-                    counts.blocked_items += 1;
-                    counts.needlessly_blocked_items +=
+                    counts.blocks += 1;
+                    counts.needless_blocks +=
                         u64::from(node.oracle.truth(item, value).attack_free == value);
                 }
                 if node.blocks.hold(item, cause) {
@@ -149,8 +149,8 @@ impl City<'_> {
             }
             Command::Halt if !node.blocks.is_halted() => {
                 let items = node.database.len() as u64;
-                counts.blocked_items += items;
-                counts.needlessly_blocked_items += items - node.oracle.wrong_items();
+                counts.blocks += items;
+                counts.needless_blocks += items - node.oracle.wrong_items();
                 node.blocks.halt(cause, items);
                 self.alerts.held(cause, items as i64, now);
             }

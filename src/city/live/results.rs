@@ -194,7 +194,7 @@ impl City<'_> {
             attack: number,
             kind: incident.kind.to_owned(),
             node: self.topology.name(incident.node).to_owned(),
-            items: names.collect::<Vec<_>>().join(" "),
+            items: names.collect::<Vec<_>>().join(";"),
             launched_s: incident.launched.as_secs_f64(),
             committed_s: commit.map(Time::as_secs_f64),
             alert: id.map(|id| u64::from(id) + 1),

@@ -1,7 +1,7 @@
 //! The file of `run --history`, which appears only when it is complete.
 
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
@@ -41,6 +41,14 @@ impl History {
             .and_then(|()| Ok(draft.persist(real_path(&self.path))?));
         finished.map_err(failed("write", &self.path))
     }
+}
+
+/// Whether `path` is a file with anything in it but a history.
+pub(super) fn holds_other_data(path: &Path) -> bool {
+    const START: &[u8] = br#"{"type":"header","#;
+    let mut start = Vec::new();
+    let read = |file: File| file.take(START.len() as u64).read_to_end(&mut start);
+    path.is_file() && (File::open(path).and_then(read).is_err() || !START.starts_with(&start))
 }
 
 fn open(path: &Path) -> io::Result<(File, Option<TempPath>)> {

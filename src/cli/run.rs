@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::arguments::{self, Input};
-use super::history::History;
+use super::history::{History, holds_other_data};
 use super::{console, report};
 use crate::city::{Outcome, Simulation};
 use crate::recovery::Builtin;
@@ -95,6 +95,8 @@ fn refuse_overwriting(
         "the history would overwrite this input"
     } else if folder.would_replace(history) {
         "the history would take the place of a result"
+    } else if holds_other_data(history) {
+        "this file is not a history, and would be lost"
     } else {
         return Ok(());
     };

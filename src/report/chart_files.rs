@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::draw::{Chart, to_pdf, to_png};
 use super::rows::read_rows;
-use crate::sweep::{csv_rows, failed, write_file};
+use crate::sweep::{Batch, csv_rows};
 
 #[derive(Default, Serialize, Deserialize)]
 struct Caption {
@@ -19,8 +19,8 @@ struct Caption {
     caption: String,
 }
 
-/// Puts `charts`, which may be none, in place of those that were last drawn for `results`.
-pub(super) fn replace(results: &Path, charts: &[Chart]) -> io::Result<()> {
+/// Commits `batch` with `charts`, which may be none, in place of those last drawn for `results`.
+pub(super) fn commit_with(mut batch: Batch, results: &Path, charts: &[Chart]) -> io::Result<()> {
     let folder = results.join("charts");
     let list = folder.join("captions.csv");
     let render = |chart: &Chart| {
@@ -38,16 +38,15 @@ pub(super) fn replace(results: &Path, charts: &[Chart]) -> io::Result<()> {
     let stale = earlier
         .iter()
         .filter(|old| charts.iter().all(|chart| chart.name != old.chart));
-    for path in stale
-        .flat_map(|old| paths(&old.chart))
-        .chain([list.clone()])
-    {
-        // A list that was edited must not lead out of the folder.
-        if path.parent() == Some(&folder) && path.is_file() {
-            fs::remove_file(&path).map_err(failed("remove", &path))?;
+    // A list that was edited must not lead out of the folder.
+    for path in stale.flat_map(|old| paths(&old.chart)) {
+        if path.parent() == Some(&folder) {
+            batch.remove(path);
         }
     }
     if charts.is_empty() {
+        batch.remove(list);
+        batch.commit()?;
         // This fails, as it should, if the user keeps anything there.
         let _ = fs::remove_dir(&folder);
         return Ok(());
@@ -57,11 +56,11 @@ pub(super) fn replace(results: &Path, charts: &[Chart]) -> io::Result<()> {
         chart: chart.name.clone(),
         caption: chart.caption.clone(),
     });
-    write_file(&list, csv_rows(&captions.collect::<Vec<_>>())?)?;
+    batch.write(list, csv_rows(&captions.collect::<Vec<_>>())?)?;
     for (chart, files) in charts.iter().zip(rendered) {
-        for (path, contents) in paths(&chart.name).iter().zip(files) {
-            write_file(path, contents)?;
+        for (path, contents) in paths(&chart.name).into_iter().zip(files) {
+            batch.write(path, contents)?;
         }
     }
-    Ok(())
+    batch.commit()
 }

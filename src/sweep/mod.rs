@@ -22,7 +22,7 @@ use std::io;
 pub(crate) use columns::WRONG_SHARE;
 pub(crate) use folder::is_sweep_folder;
 pub(crate) use grid::Sweep;
-pub(crate) use output::{csv_rows, failed, plain_text, write_file};
+pub(crate) use output::{Batch, csv_rows, failed, plain_text};
 pub(crate) use results::{Point, Results};
 pub(crate) use shard::{MAX_SHARDS, Shard};
 pub(crate) use statistics::Estimate;

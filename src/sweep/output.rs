@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use serde_json::Value;
-use tempfile::NamedTempFile;
+use tempfile::TempPath;
 
 /// Adds to an error what could not be done, and to which file.
 pub(crate) fn failed(action: &str, path: &Path) -> impl FnOnce(io::Error) -> io::Error {
@@ -19,10 +19,46 @@ pub(crate) fn failed(action: &str, path: &Path) -> impl FnOnce(io::Error) -> io:
     }
 }
 
+/// Files that belong together. None is replaced or removed until all have been written in full, so a
+/// full disk leaves the old ones and never a mixture.
+#[derive(Debug, Default)]
+#[must_use]
+pub(crate) struct Batch {
+    drafts: Vec<(TempPath, PathBuf)>,
+    stale: Vec<PathBuf>,
+}
+
+impl Batch {
+    /// Drafts a file, and makes its folders.
+    pub(crate) fn write(&mut self, path: PathBuf, contents: impl AsRef<[u8]>) -> io::Result<()> {
+        let draft = draft(&path, contents.as_ref()).map_err(failed("write", &path))?;
+        self.drafts.push((draft, path));
+        Ok(())
+    }
+
+    /// Marks a file, if there is one, for removal.
+    pub(crate) fn remove(&mut self, path: PathBuf) {
+        self.stale.push(path);
+    }
+
+    /// Puts the drafts in place, in order.
+    pub(crate) fn commit(self) -> io::Result<()> {
+        for path in self.stale.into_iter().filter(|path| path.is_file()) {
+            fs::remove_file(&path).map_err(failed("remove", &path))?;
+        }
+        for (draft, path) in self.drafts {
+            let persisted = draft.persist(&path).map_err(io::Error::from);
+            persisted.map_err(failed("write", &path))?;
+        }
+        Ok(())
+    }
+}
+
 /// Writes a file and its folders. A reader, a crash or a full disk finds the old file or the new.
-pub(crate) fn write_file(path: &Path, contents: impl AsRef<[u8]>) -> io::Result<()> {
-    let written = draft(path, contents.as_ref()).and_then(|draft| Ok(draft.persist(path)?));
-    written.map(drop).map_err(failed("write", path))
+pub(super) fn write_file(path: &Path, contents: impl AsRef<[u8]>) -> io::Result<()> {
+    let mut batch = Batch::default();
+    batch.write(path.to_owned(), contents)?;
+    batch.commit()
 }
 
 /// As [`write_file`], but leaves a file that exists as it is.
@@ -33,14 +69,14 @@ pub(super) fn write_unless_present(path: &Path, contents: &[u8]) -> io::Result<(
     }
 }
 
-fn draft(path: &Path, contents: &[u8]) -> io::Result<NamedTempFile> {
+fn draft(path: &Path, contents: &[u8]) -> io::Result<TempPath> {
     let folder = path.parent().unwrap_or(path);
     fs::create_dir_all(folder)?;
     // A file made this way gets the usual permissions, not those of a private temporary file.
     let draft = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
     draft.as_file().write_all(contents)?;
     draft.as_file().sync_data()?;
-    Ok(draft)
+    Ok(draft.into_temp_path())
 }
 
 /// A CSV file. Null is an empty cell, and a number is spelt as in JSON.

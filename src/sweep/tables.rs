@@ -1,23 +1,24 @@
 //! The CSV files of a sweep.
 
+use std::io;
 use std::path::Path;
-use std::{fs, io};
 
 use serde_json::{Value, json};
 
-use super::output::{csv_table, failed, write_file};
+use super::output::{Batch, csv_table};
 use super::{Estimate, Point, Results, WRONG_SHARE};
 
 pub(super) fn write(results: &Results, out: &Path) -> io::Result<()> {
     let tables = Tables::new(results);
-    write_file(&out.join("runs.csv"), tables.runs()?)?;
-    write_file(&out.join("summary.csv"), tables.summary()?)?;
+    let mut batch = Batch::default();
+    batch.write(out.join("runs.csv"), tables.runs()?)?;
+    batch.write(out.join("summary.csv"), tables.summary()?)?;
     let path = out.join("differences.csv");
     match tables.differences()? {
-        Some(table) => write_file(&path, table),
-        None if path.exists() => fs::remove_file(&path).map_err(failed("remove", &path)),
-        None => Ok(()),
+        Some(table) => batch.write(path, table)?,
+        None => batch.remove(path),
     }
+    batch.commit()
 }
 
 struct Tables<'a> {

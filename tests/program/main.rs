@@ -61,6 +61,17 @@ impl Desk {
         String::from_utf8(output.stdout).unwrap()
     }
 
+    /// What a command printed when a limit on the size of files, in blocks, failed one of its writes
+    /// part-way, as a full disk does.
+    #[cfg(unix)]
+    #[track_caller]
+    fn runs_out_of_room(&self, blocks: u32, arguments: &str) -> String {
+        let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" {arguments}");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, FOGMEND]).current_dir(&self.0);
+        printed(1, &shell.output().unwrap())
+    }
+
     /// Checks that a command is refused as bad input, with these words, and changes no file.
     #[track_caller]
     fn refuses(&self, arguments: &str, words: &[&str]) {

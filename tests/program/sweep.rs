@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-use crate::{Desk, FOGMEND, printed};
+use crate::{Desk, printed};
 
 const TABLES: [&str; 3] = ["runs.csv", "summary.csv", "differences.csv"];
 
@@ -165,17 +165,12 @@ fn a_killed_sweep_resumes_to_the_same_bytes() {
     assert_eq!(desk.tables("killed"), desk.tables("plain"));
 }
 
-/// A limit on the size of files fails a write part-way, as a full disk does.
 #[cfg(unix)]
 #[test]
 fn a_full_disk_stops_a_sweep_and_loses_nothing() {
     let desk = desk();
-    let script = "trap '' XFSZ; ulimit -f 12; exec \"$0\" sweep study.toml --out full";
-    let output = Command::new("sh")
-        .args(["-c", script, FOGMEND])
-        .current_dir(&desk.0)
-        .output();
-    assert!(printed(1, &output.unwrap()).contains("cannot write full/saved/runs.1.jsonl"));
+    let printed = desk.runs_out_of_room(12, "sweep study.toml --out full");
+    assert!(printed.contains("cannot write full/saved/runs.1.jsonl"));
     assert!((1..12).contains(&desk.saved_runs("full")));
 
     desk.ends(0, "sweep study.toml --out full");

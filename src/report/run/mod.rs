@@ -16,7 +16,7 @@ use super::rows::{damaged, read_rows};
 use super::{REPORT, chart_files};
 use crate::city::{Outcome, Summary};
 use crate::scenario::{InputError, Scenario, read_text};
-use crate::sweep::{csv_rows, is_sweep_folder, write_file};
+use crate::sweep::{Batch, csv_rows, is_sweep_folder};
 
 const SUMMARY: &str = "summary.json";
 const ATTACKS: &str = "attacks.csv";
@@ -78,11 +78,24 @@ impl RunFolder {
         Self { charts, ..self }
     }
 
-    /// Writes the results of running `scenario` in place of any earlier ones, file by file.
+    /// Writes the results of running `scenario` in place of any earlier ones. If they cannot all be
+    /// written, the earlier ones stay.
     pub fn write(&self, scenario: &Scenario, outcome: &Outcome) -> io::Result<()> {
-        let scenario = scenario.to_toml();
-        self.write_data(&scenario, outcome)?;
-        self.draw(&scenario, outcome)
+        let scenario = scenario_text(scenario, &outcome.summary);
+        // The summary comes first, since it marks the other files as a run's.
+        let files = [
+            (SUMMARY, summary_json(&outcome.summary)?.into_bytes()),
+            (ATTACKS, csv_rows(&outcome.attacks)?),
+            (NODES, csv_rows(&outcome.nodes)?),
+            (FLOWS, csv_rows(&outcome.flows)?),
+            (TIMELINE, csv_rows(&outcome.timeline)?),
+            (SCENARIO, scenario.clone().into()),
+        ];
+        let mut batch = Batch::default();
+        for (name, contents) in files {
+            batch.write(self.path.join(name), contents)?;
+        }
+        self.draw(batch, &scenario, outcome)
     }
 
     /// Whether writing would replace `file`, or something that `file` is in.
@@ -96,30 +109,17 @@ impl RunFolder {
 
     /// Draws the run in `source` afresh, and copies its data if that is another folder.
     pub(crate) fn redraw(&self, source: &SavedRun) -> io::Result<()> {
+        let mut batch = Batch::default();
         if real_path(&source.path) != real_path(&self.path) {
             for name in [SUMMARY, ATTACKS, NODES, FLOWS, TIMELINE, SCENARIO] {
-                write_file(&self.path.join(name), fs::read(source.path.join(name))?)?;
+                batch.write(self.path.join(name), fs::read(source.path.join(name))?)?;
             }
         }
-        self.draw(&source.scenario, &source.outcome)
+        self.draw(batch, &source.scenario, &source.outcome)
     }
 
-    fn write_data(&self, scenario: &str, outcome: &Outcome) -> io::Result<()> {
-        // The summary comes first, since it marks the other files as a run's.
-        let files = [
-            (SUMMARY, summary_json(&outcome.summary)?.into_bytes()),
-            (ATTACKS, csv_rows(&outcome.attacks)?),
-            (NODES, csv_rows(&outcome.nodes)?),
-            (FLOWS, csv_rows(&outcome.flows)?),
-            (TIMELINE, csv_rows(&outcome.timeline)?),
-            (SCENARIO, scenario.into()),
-        ];
-        files
-            .into_iter()
-            .try_for_each(|(name, contents)| write_file(&self.path.join(name), contents))
-    }
-
-    fn draw(&self, scenario: &str, outcome: &Outcome) -> io::Result<()> {
+    /// Adds the charts and the page to `batch`, and commits it.
+    fn draw(&self, mut batch: Batch, scenario: &str, outcome: &Outcome) -> io::Result<()> {
         let mut charts = Vec::new();
         if self.charts {
             charts.extend([
@@ -129,7 +129,6 @@ impl RunFolder {
                 latency::recovery_chart(&outcome.attacks),
             ]);
         }
-        chart_files::replace(&self.path, &charts)?;
         let report = Report {
             title: "A fogmend run".into(),
             subtitle: findings::overview(&outcome.summary),
@@ -139,7 +138,8 @@ impl RunFolder {
             tables: findings::tables(outcome),
             scenario,
         };
-        write_file(&self.path.join(REPORT), report.html()?)
+        batch.write(self.path.join(REPORT), report.html()?)?;
+        chart_files::commit_with(batch, &self.path, &charts)
     }
 }
 
@@ -170,6 +170,15 @@ impl SavedRun {
             outcome,
         })
     }
+}
+
+/// The text of `scenario.toml`, which says so if it does not give these results by itself.
+fn scenario_text(scenario: &Scenario, Summary { strategy, .. }: &Summary) -> String {
+    let text = scenario.to_toml();
+    if strategy == scenario.settings().recovery.strategy.name() {
+        return text;
+    }
+    format!("# A program ran this with its strategy {strategy:?}, not `recovery.strategy`.\n{text}")
 }
 
 /// The text of `summary.json`.
@@ -211,4 +220,31 @@ pub(crate) fn real_path(path: &Path) -> PathBuf {
         real = real.canonicalize().unwrap_or(real);
     }
     real
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_scenario_that_another_strategy_ran_says_so_and_still_opens() {
+        let scenario = Scenario::from_toml("").unwrap();
+        let text = |strategy: &str| {
+            let strategy = strategy.into();
+            scenario_text(
+                &scenario,
+                &Summary {
+                    strategy,
+                    ..Summary::default()
+                },
+            )
+        };
+        assert_eq!(text("paper"), scenario.to_toml());
+        let noted = text("my\nown");
+        assert!(noted.starts_with(r#"# A program ran this with its strategy "my\nown""#));
+        assert_eq!(
+            Scenario::from_toml(&noted).unwrap().to_toml(),
+            scenario.to_toml()
+        );
+    }
 }

@@ -15,7 +15,7 @@ use std::path::Path;
 
 use super::html::{Finding, Report};
 use super::{REPORT, chart_files};
-use crate::sweep::{Results, write_file};
+use crate::sweep::{Batch, Results};
 
 /// Writes `charts/`, `summary.tex` and `report.html` beside a sweep's CSV files. Returns what the
 /// sweep found, in a few lines for the terminal.
@@ -39,8 +39,8 @@ pub(crate) fn write_sweep(results: &Results, folder: &Path) -> io::Result<String
     );
 
     let summary = findings::summary(results);
-    write_file(&folder.join("summary.tex"), summary.latex())?;
-    chart_files::replace(folder, &charts)?;
+    let mut batch = Batch::default();
+    batch.write(folder.join("summary.tex"), summary.latex())?;
     let report = Report {
         title: "A fogmend sweep".into(),
         subtitle: findings::overview(results),
@@ -53,6 +53,7 @@ pub(crate) fn write_sweep(results: &Results, folder: &Path) -> io::Result<String
             .collect(),
         scenario: &results.scenario,
     };
-    write_file(&folder.join(REPORT), report.html()?)?;
+    batch.write(folder.join(REPORT), report.html()?)?;
+    chart_files::commit_with(batch, folder, &charts)?;
     Ok(digest)
 }

@@ -24,6 +24,11 @@ impl Key {
         self.0.starts_with(&other.0)
     }
 
+    /// The rest of the way from `outer`, if this key is or lies inside it.
+    pub(super) fn inside(&self, outer: &Self) -> Option<Self> {
+        Some(Self(self.0.strip_prefix(&outer.0[..])?.to_vec()))
+    }
+
     /// Whether one of the two is, or lies inside, the other.
     pub(super) fn overlaps(&self, other: &Self) -> bool {
         self.starts_with(other) || other.starts_with(self)

@@ -96,8 +96,12 @@ impl Plan {
         for (key, at) in listed {
             check_key(&key, &at, changes.iter().map(|axis| &axis[0].key))?;
             // Setting a key pins its axis, which would otherwise overrule it unseen.
-            let values = match overrides.iter().rfind(|change| change.key == key) {
-                Some(change) => vec![change.value.clone()],
+            let values = match overrides
+                .iter()
+                .rev()
+                .find_map(|change| key.inside(&change.key)?.find(&change.value))
+            {
+                Some(value) => vec![value.clone()],
                 None => values(keys, &key, &at)?,
             };
             points *= values.len() as f64;

@@ -80,6 +80,7 @@ impl Sweep {
             utilities,
             scenario: scenario.to_toml(),
         };
+        refuse_twins(scenario, &manifest)?;
         Ok(Self {
             manifest,
             points,
@@ -90,6 +91,11 @@ impl Sweep {
     /// The number of runs in all.
     pub(crate) fn runs(&self) -> usize {
         self.points.len() * self.manifest.plan.replications as usize
+    }
+
+    /// The scenario at each point.
+    pub(crate) fn points(&self) -> &[Scenario] {
+        &self.points
     }
 
     /// The seed of a run, which depends on nothing but the scenario's seed and the replication.
@@ -110,6 +116,21 @@ impl Sweep {
     pub(super) fn scenario(&self, run: RunId) -> Result<Scenario, InputError> {
         self.points[run.point].with("seed", &self.seed(run).to_string())
     }
+}
+
+/// Two points that are one scenario would show as evidence that an axis has no effect.
+fn refuse_twins(scenario: &Scenario, manifest: &Manifest) -> Result<(), InputError> {
+    let mut seen = FxHashMap::default();
+    for (index, point) in manifest.points.iter().enumerate() {
+        if let Some(twin) = seen.insert(&point.fingerprint, index) {
+            let [first, second] =
+                [twin, index].map(|point| manifest.plan.settings(point).join(", "));
+            let cause = format!("the points ({first}) and ({second}) are the same scenario");
+            let fix = "remove a value, or the axis that another one overrules";
+            return Err(scenario.error_at("sweep.axes", cause, fix));
+        }
+    }
+    Ok(())
 }
 
 /// Only the city knows the names that scripts use, and building one is not cheap.

@@ -174,6 +174,16 @@ impl Manifest {
             .min()
     }
 
+    /// Whether this sweep has every run of the `other`.
+    pub(super) fn covers(&self, other: &Self) -> bool {
+        let points = self.fingerprints();
+        self.plan.replications >= other.plan.replications
+            && other
+                .fingerprints()
+                .keys()
+                .all(|point| points.contains_key(point))
+    }
+
     /// Each point's fingerprint, by its axis values in an order that is not the axes'.
     fn fingerprints(&self) -> FxHashMap<Vec<String>, &str> {
         let points = self.points.iter().enumerate().map(|(index, point)| {

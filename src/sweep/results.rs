@@ -10,7 +10,7 @@ use super::columns::{self, Column};
 use super::folder::{Folder, Saved};
 use super::manifest::Manifest;
 use super::{Error, Estimate, Shard, tables};
-use crate::scenario::{Axis, Chart};
+use crate::scenario::{Axis, Chart, InputError};
 
 /// The results of a sweep. They need neither a simulation nor the input files.
 #[derive(Debug)]
@@ -133,6 +133,12 @@ impl Results {
     /// Makes `out` a folder of this sweep with all these runs, and writes `runs.csv`,
     /// `summary.csv`, `differences.csv` and `scenario.toml` there. Other results are refused.
     pub(crate) fn save(&self, out: &Path) -> Result<(), Error> {
+        Folder::check(out, &self.manifest)?;
+        if Manifest::read(out)?.is_some_and(|present| !self.manifest.covers(&present)) {
+            let cause = "this folder holds more of the sweep, and its tables would lose rows";
+            let fix = "choose another folder with --out";
+            return Err(InputError::new(cause, fix).in_file(out).into());
+        }
         Folder::claim(out, &self.manifest)?.add(&self.manifest, &self.saved)?;
         Ok(tables::write(self, out)?)
     }

@@ -75,9 +75,11 @@ fn a_value_text_sets_the_same_as_its_point() {
 
 #[test]
 fn setting_a_swept_key_pins_its_axis() {
-    let pinned = scenario(EVERYTHING).with("attacks.rate", "2/h").unwrap();
-    assert_eq!(pinned.plan().points(), [[0, 0], [1, 0]]);
-    assert_eq!(pinned.plan().axes[1].values[0].text, "2/h");
+    for (key, value) in [("attacks.rate", "2/h"), ("attacks", "{ rate = '2/h' }")] {
+        let pinned = scenario(EVERYTHING).with(key, value).unwrap();
+        assert_eq!(pinned.plan().points(), [[0, 0], [1, 0]]);
+        assert_eq!(pinned.plan().axes[1].values[0].text, "2/h");
+    }
 }
 
 #[test]

@@ -136,6 +136,33 @@ fn shards_merge_in_any_order_and_missing_ones_are_named() {
 }
 
 #[test]
+fn a_report_never_shrinks_a_larger_sweep() {
+    for smaller in [GRID.replace("= 3", "= 2"), GRID.replace("[1, 2]", "[1]")] {
+        let [small, large] = [&smaller, GRID].map(|text| {
+            let out = tempdir().unwrap();
+            complete(&sweep(text), out.path(), None);
+            out
+        });
+        let report = |from: &TempDir, to: &TempDir| Results::load(&[from]).unwrap().save(to.path());
+        let error = report(&small, &large).unwrap_err().to_string();
+        assert!(error.contains("would lose rows"), "{error}");
+        report(&large, &small).unwrap();
+        assert_eq!(tables(&[&small]), plain(GRID));
+    }
+}
+
+#[test]
+fn an_axis_that_another_overrules_is_refused() {
+    let axes = |outer| format!("[sweep.axes]\n'ids.delay' = {outer}\n'ids.delay.mean' = ['5min']");
+    let scenario = Scenario::from_toml(&axes("['1min', '2min']")).unwrap();
+    let error = Sweep::new(&scenario).err().unwrap().to_string();
+    assert!(
+        error.contains("ids.delay=1min") && error.contains("the same scenario"),
+        "{error}"
+    );
+}
+
+#[test]
 fn a_panic_loses_only_its_own_run() {
     let (sweep, out) = (sweep(GRID), tempdir().unwrap());
     let faulty = |scenario: &Scenario| {

@@ -93,6 +93,9 @@ impl LineChart {
                 draw_panel(page, frame, &self.panels[index], joined);
             });
             page.note(&self.note);
+            if joined && self.legend.len() > 1 {
+                page.note("Series are shifted slightly sideways, so that all show.");
+            }
         })
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::findings::{MISREPAIRED, ids_errs};
 use super::grid::{Family, Grid};
 use super::labels;
 use super::measure::Measure;
@@ -76,6 +77,13 @@ fn usual<'a>(grid: &Grid<'a>) -> Vec<Family<'a>> {
             name.into(),
             View::lines(&grid.axes, x),
             Measure::all(grid.results, measures),
+        ));
+    }
+    if ids_errs(grid.results) {
+        families.push(family(
+            stem(MISREPAIRED),
+            View::lines(&grid.axes, x),
+            Measure::all(grid.results, &[MISREPAIRED]),
         ));
     }
     if let Some(view) = View::heat(&grid.axes, x) {

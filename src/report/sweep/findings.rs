@@ -8,16 +8,32 @@ use crate::report::number::{MISSING, counted, quantity, whole};
 use crate::report::table::Table;
 use crate::sweep::{Point, Results, WRONG_SHARE};
 
+pub(super) const MISREPAIRED: &str = "misrepaired_items";
+
 /// The measures in the tables.
-const COLUMNS: [&str; 7] = [
+const COLUMNS: [&str; 8] = [
     "detection_latency_s",
     "assessment_time_s",
     "recovery_time_s",
     "peak_blocked_items",
     "blocked_item_seconds",
     "wrong_items",
+    MISREPAIRED,
     WRONG_SHARE,
 ];
+
+/// Under an IDS that makes no mistakes, the misrepaired items are the wrong ones.
+pub(super) fn ids_errs(results: &Results) -> bool {
+    Group::all(results)
+        .iter()
+        .any(|group| group.blame().is_some())
+}
+
+fn columns(results: &Results) -> Vec<Measure<'_>> {
+    let mut names = COLUMNS.to_vec();
+    names.retain(|&name| name != MISREPAIRED || ids_errs(results));
+    Measure::all(results, &names)
+}
 
 /// The points of one strategy.
 struct Group<'a> {
@@ -147,6 +163,20 @@ impl<'a> Group<'a> {
         }
     }
 
+    /// Tells the strategy's faults from the IDS's, if that has any.
+    fn blame(&self) -> Option<Finding> {
+        let misled = self.runs_with(&["missed_attacks", "false_alarms"]);
+        (misled > 0).then(|| Finding {
+            text: format!(
+                "The IDS missed attacks or raised false alarms in {}. Judged by what it reported, {} left items wrong in {}.",
+                counted(misled, "run"),
+                self.strategy,
+                counted(self.runs_with(&[MISREPAIRED]), "run"),
+            ),
+            warning: true,
+        })
+    }
+
     fn lateness(&self) -> Option<Finding> {
         let [late, all] = ["late_alerts", "alerts"].map(|name| Measure::named(self.results, name));
         let (late, all) = (late?, all?);
@@ -214,7 +244,8 @@ pub(super) fn findings(results: &Results) -> Vec<Finding> {
     let groups = Group::all(results);
     groups
         .iter()
-        .map(Group::verdict)
+        .flat_map(|group| [Some(group.verdict()), group.blame()])
+        .flatten()
         .chain(groups.iter().flat_map(Group::troubles))
         .chain(groups.iter().filter_map(Group::lateness))
         .collect()
@@ -222,7 +253,7 @@ pub(super) fn findings(results: &Results) -> Vec<Finding> {
 
 /// A row for each point.
 pub(super) fn summary(results: &Results) -> Table {
-    let measures = Measure::all(results, &COLUMNS);
+    let measures = columns(results);
     let rows = results.points.iter().map(|point| {
         let cells = measures
             .iter()
@@ -248,7 +279,7 @@ pub(super) fn summary(results: &Results) -> Table {
 
 /// A row for each pair of strategies at each combination of the other axes.
 pub(super) fn differences(results: &Results) -> Option<Table> {
-    let mut measures = Measure::all(results, &COLUMNS);
+    let mut measures = columns(results);
     measures.retain(|measure| measure.column().is_some());
     let comparisons = results.comparisons();
     let rows = comparisons.iter().map(|pair| {

@@ -154,3 +154,28 @@ fn the_page_has_the_verdicts_and_the_paired_differences() {
         "the page needs another file"
     );
 }
+
+#[test]
+fn the_faults_of_the_ids_are_not_blamed_on_the_strategy() {
+    let results = sweep(&[RATES, "ids.detection = 0.5", "recovery.strategy = 'exact'"]);
+    let findings = findings::findings(&results);
+    assert!(findings[0].text.contains("left items wrong"));
+    let blame = &findings[1].text;
+    assert!(
+        blame.ends_with("reported, exact left items wrong in 0 runs."),
+        "{blame}"
+    );
+    assert!(
+        findings::summary(&results)
+            .head
+            .contains(&"Misrepaired items".into())
+    );
+    assert!(names(&results).contains(&"misrepaired-items".into()));
+}
+
+#[test]
+fn series_that_are_moved_off_their_value_say_so() {
+    let says = |lines: &[&str]| charts::draw(&sweep(lines)).0[3].svg.contains("sideways");
+    assert!(says(&[RATES, STRATEGIES]));
+    assert!(!says(&[RATES]) && !says(&[STRATEGIES]));
+}

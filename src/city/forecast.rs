@@ -2,6 +2,7 @@
 
 use super::live::Blueprint;
 use super::processor::Costs;
+use crate::kernel::Span;
 use crate::scenario::settings::{Settings, Utility};
 
 pub(super) fn describe(settings: &Settings, blueprint: &Blueprint) -> Vec<String> {
@@ -69,6 +70,43 @@ pub(super) fn describe(settings: &Settings, blueprint: &Blueprint) -> Vec<String
     lines
 }
 
+/// The benign transactions to be expected, by what they are for. A remote read is one too.
+pub(crate) fn workload(settings: &Settings) -> [(&'static str, f64); 5] {
+    let Settings {
+        duration,
+        workload,
+        utilities,
+        ..
+    } = settings;
+    let total = |of: &dyn Fn(&Utility) -> f64| utilities.iter().map(of).sum::<f64>();
+    let times = |period: Span| {
+        let times = duration.as_secs_f64() / period.as_secs_f64();
+        if settings.fits(period) { times } else { 0.0 }
+    };
+    let meters = total(&|utility| utility.meters.into());
+    let usc_fogs = total(&|utility| utility.usc_fogs.into());
+    let pub_fogs = f64::from(settings.city.pub_fogs);
+    let aggregates = pub_fogs * utilities.len() as f64 * times(workload.totals)
+        + usc_fogs * (pub_fogs + 1.0) * times(workload.pulls)
+        + usc_fogs * times(workload.tariffs);
+    // A query about the bill is forwarded unless another has filled the cache shortly before.
+    let about_bills = workload.queries.0 * workload.bill_queries.0;
+    let forwarded = about_bills / (1.0 + about_bills * workload.cache.as_secs_f64());
+    [
+        (
+            "readings",
+            total(&|utility| utility.expected_readings(*duration)),
+        ),
+        ("averages", meters * times(workload.averages)),
+        ("totals and tariffs", aggregates),
+        ("bills", 2.0 * meters * times(workload.bills)),
+        (
+            "queries",
+            meters * (workload.queries.0 + forwarded) * duration.as_secs_f64(),
+        ),
+    ]
+}
+
 /// The largest share of a pub_fog's time that goes into storing readings.
 fn busiest_load(
     settings: &Settings,
@@ -92,4 +130,32 @@ fn busiest_load(
             .sum()
     };
     topology.pub_fogs().map(load).fold(0.0, f64::max)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::city::Simulation;
+    use crate::scenario::Scenario;
+
+    #[test]
+    fn the_forecast_is_within_a_hundredth_of_the_transactions_run() {
+        let city = "attacks.rate = 0\nutilities.gas = { meters = 200, usc_fogs = 2 }\n[workload]";
+        for change in [
+            "",
+            "bills = '10min'",
+            "bills = '2d'",
+            "pulls = '1min'",
+            "queries = '9/h'",
+        ] {
+            let scenario = Scenario::from_toml(&format!("{city}\n{change}")).unwrap();
+            let expected: f64 = workload(scenario.settings())
+                .iter()
+                .map(|part| part.1)
+                .sum();
+            let run = Simulation::new(&scenario).unwrap().run().unwrap().summary;
+            let ratio = expected / run.transactions as f64;
+            assert!((ratio - 1.0).abs() < 0.01, "{change}: {ratio}");
+        }
+    }
 }

@@ -32,6 +32,7 @@ mod simulation;
 mod summary;
 mod topology;
 
+pub(crate) use forecast::workload;
 pub use outcome::{AttackRow, Flow, NodeKind, NodeRow, Outcome, TimelineRow};
 pub use simulation::Simulation;
 pub(crate) use summary::{METRICS, Metric};

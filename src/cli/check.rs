@@ -4,8 +4,8 @@ use std::fmt::Write;
 
 use super::arguments::Input;
 use super::console;
-use crate::city::Simulation;
-use crate::report::counted;
+use crate::city::{Simulation, workload};
+use crate::report::{about, counted};
 use crate::scenario::Scenario;
 use crate::sweep::{Error, Sweep};
 
@@ -21,13 +21,14 @@ pub(super) struct Args {
 pub(super) fn run(Args { input }: &Args) -> Result<(), Error> {
     let scenario = input.load(&[])?;
     let city = Simulation::new(&scenario)?.describe();
-    let sweep = describe_sweep(&scenario, &Sweep::new(&scenario)?);
+    let sweep = Sweep::new(&scenario)?;
 
     let mut text = format!("{} is valid.\n", input.scenario.display());
     for (title, lines) in [
         ("One run", city),
         ("Inputs", scenario.describe_inputs()),
-        ("Sweep", sweep),
+        ("Sweep", describe_sweep(&scenario, &sweep)),
+        ("Cost", describe_cost(&scenario, &sweep)),
     ] {
         if !lines.is_empty() {
             let _ = writeln!(text, "\n{title}\n  {}", lines.join("\n  "));
@@ -56,4 +57,26 @@ fn describe_sweep(scenario: &Scenario, sweep: &Sweep) -> Vec<String> {
         counted(sweep.runs() as u64, "run"),
     );
     axes.chain([cost]).collect()
+}
+
+fn describe_cost(scenario: &Scenario, sweep: &Sweep) -> Vec<String> {
+    let total = |point: &Scenario| -> f64 {
+        let parts = workload(point.settings());
+        parts.iter().map(|(_, count)| count).sum()
+    };
+    let parts = workload(scenario.settings());
+    let parts = parts.map(|(purpose, count)| format!("{} for {purpose}", about(count)));
+    let plan = scenario.plan();
+    let points = || sweep.points().iter().map(total);
+    vec![
+        format!("one run: about {} transactions", about(total(scenario))),
+        format!("  {}", parts.join(", ")),
+        format!(
+            "a sweep: about {}, and {} in its largest run",
+            about(points().sum::<f64>() * f64::from(plan.replications)),
+            about(points().fold(0.0, f64::max)),
+        ),
+        "a core simulates some millions a second; frequent attacks and long IDS delays slow it"
+            .into(),
+    ]
 }

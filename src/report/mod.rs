@@ -14,7 +14,7 @@ mod run;
 mod sweep;
 mod table;
 
-pub(crate) use number::counted;
+pub(crate) use number::{about, counted};
 pub use run::RunFolder;
 pub(crate) use run::{SavedRun, digest, real_path, summary_json};
 pub(crate) use sweep::write_sweep;

@@ -26,6 +26,12 @@ pub(crate) fn counted(count: u64, noun: &str) -> String {
     )
 }
 
+/// An estimate of a count, to two digits: "120,000".
+pub(crate) fn about(count: f64) -> String {
+    let step = 10_i128.pow((decade(count.max(1.0)) - 1).max(0).unsigned_abs());
+    whole((count / step as f64).round() as i128 * step)
+}
+
 /// `value` to three significant digits or to the unit, whichever is finer. Only zero reads "0".
 pub(crate) fn figure(value: f64) -> String {
     significant(value, 3)

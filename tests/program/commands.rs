@@ -152,6 +152,19 @@ fn bad_input_is_explained_and_leaves_earlier_results() {
     desk.refuses("run city.toml --out out --strategy exakt", &["exact"]);
 }
 
+#[cfg(unix)]
+#[test]
+fn a_full_disk_leaves_the_earlier_run_whole() {
+    let desk = desk();
+    desk.run("run city.toml --out out");
+    let earlier = files(&desk.path("out"));
+    for (blocks, file) in [(8, "timeline.csv"), (40, "report.html")] {
+        let printed = desk.runs_out_of_room(blocks, "run city.toml --out out --seed 2");
+        assert!(printed.contains(file), "{printed}");
+        assert!(earlier == files(&desk.path("out")));
+    }
+}
+
 #[test]
 fn a_run_overwrites_nothing_but_an_earlier_run() {
     let desk = desk();
@@ -175,6 +188,10 @@ fn a_run_overwrites_nothing_but_an_earlier_run() {
         &["a result"],
     );
     desk.refuses("run city.toml --out new --history mine", &["a folder"]);
+    desk.refuses(
+        "run city.toml --out new --history mine/nodes.csv",
+        &["not a history"],
+    );
     desk.run("sweep city.toml --out swept --set sweep.replications=1");
     desk.refuses("run city.toml --out swept", &["holds a sweep"]);
     desk.refuses("report out --out swept", &["holds a sweep"]);
@@ -185,6 +202,7 @@ fn a_run_overwrites_nothing_but_an_earlier_run() {
 fn a_history_is_whole_and_changes_no_result() {
     let desk = desk();
     let plain = desk.run("run city.toml --no-charts --json");
+    desk.run("run city.toml --no-charts --seed 2 --history logs/history.jsonl");
     assert_eq!(
         desk.run("run city.toml --no-charts --json --history logs/history.jsonl"),
         plain
@@ -229,6 +247,11 @@ fn check_describes_the_city_and_the_sweep_and_tries_every_point() {
     assert!(
         printed.contains("3 pub_fogs") && printed.contains("8 runs"),
         "{printed}"
+    );
+    let heavy = desk.run("check sweep.toml --set workload.bills=1ms");
+    assert!(
+        heavy.contains("430,000,000 for bills") && heavy.contains("a sweep: about 3,500,000,000"),
+        "{heavy}"
     );
     desk.write("sweep.toml", &sweep(r#"["1min", "5"]"#));
     desk.refuses("check sweep.toml", &["sweep.toml:13:", "unit"]);

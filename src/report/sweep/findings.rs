@@ -168,10 +168,11 @@ impl<'a> Group<'a> {
         let misled = self.runs_with(&["missed_attacks", "false_alarms"]);
         (misled > 0).then(|| Finding {
             text: format!(
-                "The IDS missed attacks or raised false alarms in {}. Judged by what it reported, {} left items wrong in {}.",
-                counted(misled, "run"),
+                "Under {}, the IDS missed attacks or raised false alarms in {}. Judged by what it reported, {} of all {} left items wrong.",
                 self.strategy,
-                counted(self.runs_with(&[MISREPAIRED]), "run"),
+                counted(misled, "run"),
+                whole(self.runs_with(&[MISREPAIRED])),
+                whole(self.runs()),
             ),
             warning: true,
         })

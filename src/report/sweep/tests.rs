@@ -162,7 +162,7 @@ fn the_faults_of_the_ids_are_not_blamed_on_the_strategy() {
     assert!(findings[0].text.contains("left items wrong"));
     let blame = &findings[1].text;
     assert!(
-        blame.ends_with("reported, exact left items wrong in 0 runs."),
+        blame.ends_with("reported, 0 of all 9 left items wrong."),
         "{blame}"
     );
     assert!(

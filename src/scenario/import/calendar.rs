@@ -5,7 +5,8 @@
 //! can look at the whole file.
 
 use jiff::SignedDuration;
-use jiff::civil::Date;
+use jiff::civil::{Date, Time};
+use jiff::fmt::strtime::BrokenDownTime;
 
 use super::keys::DateOrder;
 use super::number::{Decimal, ONE, is_digits};
@@ -48,7 +49,31 @@ impl Written {
 impl Moment {
     /// Reads a time that is written out or is one number.
     pub(super) fn parse_any(text: &str) -> Option<Self> {
-        Self::parse(text).or_else(|| Self::parse_number(text))
+        Self::parse(text)
+            .or_else(|| Self::parse_number(text))
+            .or_else(|| {
+                // A spreadsheet's day, and then a time of day.
+                let (day, clock) = text.split_once(' ').filter(|(day, _)| day.len() == 5)?;
+                Some(Self {
+                    clock: Some(parse_clock(clock)?),
+                    ..Self::parse_number(day)?
+                })
+            })
+    }
+
+    /// Reads a time by a `strftime` pattern, at whose end a `*` stands for any text.
+    pub(super) fn parse_as(pattern: &str, text: &str) -> Option<Self> {
+        let parts = match pattern.strip_suffix('*') {
+            Some(start) => BrokenDownTime::parse_prefix(start, text).ok()?.0,
+            None => BrokenDownTime::parse(pattern, text).ok()?,
+        };
+        let time = parts.to_datetime().ok()?;
+        let day = day_number(time.year(), time.month().into(), time.day().into())?;
+        Some(Self {
+            date: Written::Day(day),
+            clock: Some(time.time().duration_since(Time::midnight()).as_secs()),
+            offset: parts.offset().map(|offset| (offset.seconds() / 60) as i16),
+        })
     }
 
     /// Reads a written date, with a time if one follows.
@@ -164,7 +189,7 @@ const MONTHS: [&str; 12] = [
 const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
 /// Hours east of UTC. Where a name has several meanings, the summer and winter forms still lie an
 /// hour apart, which is all that a series in one zone depends on.
-const ZONES: [(&str, i16); 10] = [
+const ZONES: [(&str, i16); 12] = [
     ("PST", -8),
     ("PDT MST", -7),
     ("MDT CST", -6),
@@ -175,6 +200,8 @@ const ZONES: [(&str, i16); 10] = [
     ("EEST", 3),
     ("AEST", 10),
     ("AEDT", 11),
+    ("NZST", 12),
+    ("NZDT", 13),
 ];
 
 /// Whether `word` is three or more letters from the start of one of `names`.
@@ -324,19 +351,27 @@ impl<'a> Scanner<'a> {
     }
 
     /// Takes the second half of `7:30 - 7:45`. With no spaces, `-07:45` could be an offset, so it
-    /// counts only if `tight` allows it and the range is at most an hour long.
+    /// counts only if it has seconds, or if `tight` allows it and the range is at most an hour long
+    /// or ends after noon.
     fn end_of_range(&mut self, start: i64, tight: bool) -> Option<()> {
         self.take(char::is_whitespace);
-        if self.eat("- ") || self.eat("–") || self.eat("to ") || self.eat("/") {
+        let dash = self.eat("-");
+        let is_apart = if dash {
+            self.0.starts_with(char::is_whitespace)
+        } else {
+            self.eat("–") || self.eat("to") || self.eat("/")
+        };
+        if is_apart {
             self.take(char::is_whitespace);
             if self.attempt(Self::date).is_some() {
                 self.skip_to_clock();
             }
             return self.clock().map(drop);
         }
-        (tight && self.eat("-")).then_some(())?;
-        let length = (self.clock()? - start).rem_euclid(DAY);
-        (1..=HOUR).contains(&length).then_some(())
+        let to_the_second = dash.then(|| has_seconds(self.0))?;
+        let end = self.clock()?;
+        let is_short = (1..=HOUR).contains(&(end - start).rem_euclid(DAY));
+        (to_the_second || tight && (is_short || end > DAY / 2)).then_some(())
     }
 
     /// Reads `Z`, `+02:00`, `-0500`, `GMT+1` or `CEST`, and a `[Europe/Paris]` after it.

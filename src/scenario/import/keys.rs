@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use indexmap::IndexMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use super::number::Scale;
 use super::unit::Unit;
 use crate::scenario::text::Encoding;
 
@@ -19,9 +20,12 @@ pub(crate) struct TraceKeys {
     pub meter: Option<Words>,
     /// The columns that together give the date and the time.
     pub time: Option<Words>,
+    /// A `strftime` pattern for times that are spelt in no usual way.
+    pub time_format: Option<String>,
     /// The column of values; or several, which `layout` makes meters, parts or times of day.
     pub value: Option<Words>,
     pub unit: Option<Unit>,
+    pub scale: Option<Scale>,
     pub kind: Option<Kind>,
     pub stamp: Option<Stamp>,
     pub gaps: Option<Gaps>,
@@ -69,6 +73,7 @@ pub(crate) struct BackboneKeys {
     pub longitude: Option<String>,
     pub x: Option<String>,
     pub y: Option<String>,
+    pub unit: Option<LengthUnit>,
     pub role: Option<String>,
     pub utility: Option<String>,
     pub bandwidth: Option<String>,

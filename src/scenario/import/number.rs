@@ -1,5 +1,7 @@
 //! Numbers as spreadsheets and exports spell them, read exactly.
 
+use serde::{Deserialize, Serialize};
+
 use super::keys::DecimalMark;
 
 /// The decimal places of a fixed-point value.
@@ -102,6 +104,38 @@ impl Decimal {
     }
 }
 
+/// A factor on the values of a file.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "f64", into = "f64")]
+pub(crate) struct Scale(Decimal);
+
+impl Scale {
+    /// Multiplies a fixed-point value; `None` if the product is too large.
+    pub(super) fn apply(self, value: i128) -> Option<i128> {
+        let factor = self.0.fixed();
+        let whole = (value / ONE).checked_mul(factor)?;
+        whole.checked_add(value % ONE * factor / ONE)
+    }
+}
+
+impl TryFrom<f64> for Scale {
+    type Error = &'static str;
+
+    /// The shortest spelling of a float is the decimal that the user wrote.
+    fn try_from(factor: f64) -> Result<Self, Self::Error> {
+        Decimal::parse_small(&factor.to_string())
+            .filter(|_| (1e-6..=1e6).contains(&factor))
+            .map(Self)
+            .ok_or("expected a factor from 0.000001 to 1000000")
+    }
+}
+
+impl From<Scale> for f64 {
+    fn from(scale: Scale) -> Self {
+        scale.0.to_f64()
+    }
+}
+
 /// Whether `text` is a number under either decimal mark.
 pub(super) fn is_number(text: &str) -> bool {
     Decimal::parse(text, DecimalMark::Point).is_some()
@@ -146,6 +180,11 @@ pub(super) fn is_missing(text: &str) -> bool {
     ];
     !text.starts_with(|c: char| c.is_ascii_digit())
         && MARKERS.iter().any(|word| word.eq_ignore_ascii_case(text))
+}
+
+/// Whether a cell is the `#####` that a spreadsheet shows in a column that is too narrow.
+pub(super) fn is_overflow(text: &str) -> bool {
+    text.len() > 3 && text.bytes().all(|byte| byte == b'#')
 }
 
 pub(super) fn is_digits(text: &str) -> bool {

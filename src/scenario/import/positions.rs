@@ -8,14 +8,12 @@ use super::keys::{LengthUnit, PositionKeys};
 use super::number::is_missing;
 use super::place::{self, Axis};
 use super::skips::Skips;
-use super::table::{Column, Content, Filter, Form, Numbers, Row, Table, is_among, names, words};
+use super::table::{Column, Content, Filter, Form, Numbers, Row, Table, is_among, names};
 use super::{Place, Positions, Site, quoted};
 use crate::scenario::InputError;
 use crate::scenario::text::Encoding;
 
 const MAX_POSITIONS: usize = 10_000_000;
-/// No city is smaller, so x and y that span less are not metres unless something says so.
-const SMALLEST_CITY_METRES: f64 = 100.0;
 /// Where programs put what they cannot locate.
 const NOWHERE: Place = Place::Globe {
     latitude: 0.0,
@@ -24,6 +22,7 @@ const NOWHERE: Place = Place::Globe {
 
 /// The two columns of coordinates.
 enum Axes<'a> {
+    /// One column may hold both.
     Globe([&'a Column; 2]),
     /// With their unit, if the file or a key gives one.
     Plane([&'a Column; 2], Numbers<'a>, Option<LengthUnit>),
@@ -94,28 +93,12 @@ impl PositionKeys {
             }
         }
         if matches!(axes, Axes::Plane(_, _, None)) {
-            self.check_metres(&sites)?;
+            place::check_metres(sites.iter().map(|site| site.place))?;
         }
         Ok(Positions {
             sites: sites.into(),
             skipped: rows.skips.lines().chain(skips.lines()).collect(),
         })
-    }
-
-    /// Refuses coordinates without a unit that make no city as metres.
-    fn check_metres(&self, sites: &[Site]) -> Result<(), InputError> {
-        const FIX: &str = "set `unit` to \"m\", \"km\", \"ft\" or \"mi\"";
-        let places = sites.iter().map(|site| site.place);
-        if self.x.is_none() && self.y.is_none() {
-            place::refuse_degrees_as_metres(places.clone(), &format!("otherwise {FIX}"))?;
-        }
-        if place::extent(places).is_some_and(|extent| extent < SMALLEST_CITY_METRES) {
-            let cause = format!(
-                "as metres, x and y put every position within {SMALLEST_CITY_METRES} m of the first"
-            );
-            return Err(InputError::new(cause, FIX));
-        }
-        Ok(())
     }
 
     fn check_name(
@@ -173,13 +156,18 @@ impl PositionKeys {
         if told_plane || !told_globe && !has(Axis::Latitude) && has(Axis::X) {
             let columns = [column(Axis::X, &self.x)?, column(Axis::Y, &self.y)?];
             let indices = columns.map(|column| column.index).to_vec();
-            let stated = || {
-                columns
-                    .iter()
-                    .find_map(|column| LengthUnit::of(table, column))
-            };
+            let stated = || columns.iter().find_map(|column| unit_of(table, column));
             let numbers = Numbers::new(table, indices, self.decimal);
             return Ok(Axes::Plane(columns, numbers, self.unit.or_else(stated)));
+        }
+        let has_points = |column: &&Column| {
+            table
+                .cells(column)
+                .any(|cell| place::split_point(cell).is_some())
+        };
+        let points = table.columns.iter().find(has_points);
+        if let Some(points) = points.filter(|_| !told_globe && !has(Axis::Latitude)) {
+            return Ok(Axes::Globe([points; 2]));
         }
         Ok(Axes::Globe([
             column(Axis::Latitude, &self.latitude)?,
@@ -202,45 +190,49 @@ impl Axes<'_> {
             ));
         }
         let Self::Plane(_, numbers, unit) = self else {
-            return place::on_globe(columns.map(|column| row.cell(column.index)));
+            let cells = columns.map(|column| row.cell(column.index));
+            let pair =
+                (columns[0].index == columns[1].index).then(|| split_pair(columns[0], cells[0]));
+            return place::on_globe(pair.transpose()?.unwrap_or(cells));
         };
         let [x, y] = columns.map(|column| {
             let cell = row.cell(column.index);
             let number = numbers.parse(cell, row.line)?;
             let number = number
                 .ok_or_else(|| numbers.refuse(cell, row.line, "give the position in metres"))?;
-            Ok(number.to_f64() * unit.map_or(1.0, LengthUnit::metres))
+            Ok(number.to_f64())
         });
-        place::on_plane(x?, y?)
+        place::on_plane([x?, y?], *unit)
     }
 }
 
-impl LengthUnit {
-    /// The unit in a column's heading, or beneath it.
-    fn of(table: &Table, column: &Column) -> Option<Self> {
-        let beneath = table
-            .units
-            .as_ref()
-            .map_or("", |row| row.cell(column.index));
-        let words = words(&format!("{} {beneath}", column.heading));
-        let spellings = [
-            (Self::Km, "km kilometre kilometres kilometer kilometers"),
-            (Self::Ft, "ft feet foot ftus usft"),
-            (Self::Mi, "mi mile miles"),
-            (Self::M, "m metre metres meter meters"),
-        ];
-        let is_said = |(_, names): &(Self, &str)| words.iter().any(|word| is_among(word, names));
-        spellings.into_iter().find(is_said).map(|(unit, _)| unit)
+/// The latitude and the longitude in one cell, in that order unless the heading has the other.
+fn split_pair<'a>(column: &Column, cell: &'a str) -> Result<[&'a str; 2], InputError> {
+    let at = |axis: Axis| {
+        column
+            .words()
+            .iter()
+            .position(|word| is_among(word, axis.words()))
+    };
+    let is_swapped = at(Axis::Longitude)
+        .zip(at(Axis::Latitude))
+        .is_some_and(|(east, north)| east < north);
+    let pair = cell.split_once(", ").or_else(|| cell.split_once(','));
+    match (place::split_point(cell), pair) {
+        (Some((longitude, latitude)), _) => Ok([latitude, longitude]),
+        (None, Some((longitude, latitude))) if is_swapped => Ok([latitude, longitude]),
+        (None, Some((latitude, longitude))) => Ok([latitude, longitude]),
+        (None, None) => Err(InputError::new(
+            format!("{} is not a latitude and a longitude", quoted(cell)),
+            "write it like `48.85, 2.35`, or set `latitude` and `longitude` to two columns",
+        )),
     }
+}
 
-    fn metres(self) -> f64 {
-        match self {
-            Self::M => 1.0,
-            Self::Km => 1000.0,
-            Self::Ft => 0.3048,
-            Self::Mi => 1609.344,
-        }
-    }
+/// The unit in a column's heading, or beneath it.
+fn unit_of(table: &Table, column: &Column) -> Option<LengthUnit> {
+    let beneath = || LengthUnit::stated_in(table.units.as_ref()?.cell(column.index));
+    LengthUnit::stated_in(&column.heading).or_else(beneath)
 }
 
 /// Whether there are sites elsewhere than [`NOWHERE`], and none within a degree of it.
@@ -269,7 +261,8 @@ fn find_axis(table: &Table, axis: Axis) -> Result<&Column, InputError> {
                 "none of the columns is named as the {key}: {}",
                 names(&table.columns)
             ),
-            "set `latitude` and `longitude`, or `x` and `y`, to the columns of coordinates",
+            "set `latitude` and `longitude`, or `x` and `y`, to the columns of coordinates; \
+             if one column holds `latitude, longitude`, set both to it",
         )),
         _ => Err(table.header_error(
             format!("more than one column could be the {key}: {}", names(found)),

@@ -61,17 +61,28 @@ const UNITS: [Unit; 20] = [
 ];
 
 impl Unit {
-    /// The unit that `word` spells, in any letter case.
+    /// The unit that `word` spells. Letter case matters only to `mW` and `mw`, which may be
+    /// thousandths.
     pub(super) fn named(word: &str) -> Option<Self> {
-        // A thousandth, not a million.
-        if word.starts_with("mW") {
-            return None;
-        }
+        let may_be_milli = word.starts_with("mW") || word.starts_with("mw");
+        Self::in_any_case(word).filter(|_| !may_be_milli)
+    }
+
+    pub(super) fn in_any_case(word: &str) -> Option<Self> {
         let word = word.trim().to_lowercase().replace('³', "3");
-        let word = word.replace(['^', ' '], "");
+        let word = word.replace(['^', ' ', '-'], "");
         let symbol = match word.as_str() {
             "watt" | "watts" => "w",
-            "litre" | "litres" | "liter" | "liters" | "dm3" => "l",
+            "kilowatt" | "kilowatts" => "kw",
+            "megawatt" | "megawatts" => "mw",
+            "watthour" | "watthours" => "wh",
+            "kilowatthour" | "kilowatthours" => "kwh",
+            "megawatthour" | "megawatthours" => "mwh",
+            "litre" | "litres" | "liter" | "liters" | "litros" | "litri" | "dm3" => "l",
+            "kl" | "kilolitres" | "kiloliters" | "cubicmetre" | "cubicmetres" | "cubicmeter"
+            | "cubicmeters" => "m3",
+            "cubicfoot" | "cubicfeet" => "ft3",
+            "hcf" => "ccf",
             "gallon" | "gallons" => "gal",
             // Per half hour.
             "kwh/hh" | "kwhh" => "kwh",
@@ -87,6 +98,11 @@ impl Unit {
         let mut heading = heading.replace(" / ", "/");
         for split in ["W h", "W-h", "W.h", "W·h", "W*h"] {
             heading = heading.replace(split, "Wh");
+        }
+        for cubic in ["cubic", "Cubic", "CUBIC"] {
+            for gap in [' ', '_', '-'] {
+                heading = heading.replace(&format!("{cubic}{gap}"), cubic);
+            }
         }
         let in_word = |c: char| c.is_alphanumeric() || matches!(c, '/' | '^');
         let words: Vec<_> = heading
@@ -106,13 +122,12 @@ impl Unit {
             if counted || Self::is_scaled(&heading) {
                 return None;
             }
-            // A lone letter may be a phase or a quarter of the compass.
+            // A lone letter may be a phase or a quarter of the compass, and `kl` is Nordic for o'clock.
             let set_apart = ["(", "[", "_", "in ", ": "]
                 .iter()
                 .any(|mark| heading.contains(&format!("{mark}{word}")));
-            if word.len() == 1 && words.len() > 1 && !set_apart
-                || before.eq_ignore_ascii_case("per")
-            {
+            let is_doubtful = word.len() == 1 && words.len() > 1 || is_among(word, "kl Kl");
+            if is_doubtful && !set_apart || before.eq_ignore_ascii_case("per") {
                 continue;
             }
             let is_imperial = |word: &&str| is_among(&word.to_lowercase(), "imperial imp uk");
@@ -147,6 +162,8 @@ impl Unit {
         let is_power = self.measure == Energy && self.per_seconds.is_some();
         match period(word) {
             Some(("h", _)) if is_power && !per => Self::named(&format!("{}h", self.name)),
+            // Watt-seconds are no unit here, but `kw_min` is a minimum.
+            Some(_) if is_power && !per && !is_among(word, "min d day") => None,
             Some((time, ..=HOUR)) if self.measure == Volume && self.per_seconds.is_none() => {
                 Self::named(&format!("{}/{time}", self.name))
             }
@@ -162,8 +179,8 @@ impl Unit {
         }
     }
 
-    /// Whether a heading gives a factor, as `thousand gallons` and `kWh x 10` do.
-    pub(super) fn is_scaled(heading: &str) -> bool {
+    /// Whether a heading gives a factor, as `thousand gallons`, `gal (000)` and `kWh x 10` do.
+    fn is_scaled(heading: &str) -> bool {
         const FACTORS: &str = "tenth tenths tens hundred hundreds thousand thousands million \
                                millions kilo mega 000s 100s 1000s";
         let words = words(&heading.replace(['×', '*'], " x ").replace("'000", " 000s "));
@@ -177,7 +194,24 @@ impl Unit {
             }
             _ => false,
         };
-        words.iter().any(is_factor) || words.windows(2).any(is_product)
+        let mut bracketed = heading.split(['(', ')', '[', ']']).skip(1).step_by(2);
+        let is_round = |text: &str| {
+            let digits = text.replace([',', '.', ' '], "");
+            digits == "000" || is_power_of_ten(&digits)
+        };
+        words.iter().any(is_factor) || words.windows(2).any(is_product) || bracketed.any(is_round)
+    }
+
+    /// Whether a heading seems to give a unit, be it a known one or not.
+    pub(super) fn is_hinted_in(heading: &str) -> bool {
+        const UNKNOWN: &str =
+            "therm therms thm dth btu mmbtu j kj mj gj kgal mcf gpm va kva kvah kvarh";
+        let is_unit = |word: &String| {
+            is_among(word, UNKNOWN) || word.len() > 1 && Self::in_any_case(word).is_some()
+        };
+        heading.contains(['(', '['])
+            || Self::is_scaled(heading)
+            || words(&heading.to_lowercase()).iter().any(is_unit)
     }
 
     /// Whether a heading is of something for each unit, as `g per kWh` and `p/kWh` are.
@@ -185,7 +219,7 @@ impl Unit {
         let divisors = divisors(heading);
         divisors
             .iter()
-            .any(|word| word.len() > 1 && Self::named(word).is_some())
+            .any(|word| word.len() > 1 && Self::in_any_case(word).is_some())
     }
 
     /// The seconds in the `day` of `kWh per day`, or the like.
@@ -213,8 +247,8 @@ impl Unit {
 /// The symbol and the seconds of a unit of time.
 fn period(word: &str) -> Option<(&'static str, i64)> {
     match word {
-        "s" | "sec" | "second" => Some(("s", 1)),
-        "min" | "minute" => Some(("min", 60)),
+        "s" | "sec" | "second" | "seconds" => Some(("s", 1)),
+        "min" | "minute" | "minutes" => Some(("min", 60)),
         "h" | "hr" | "hour" | "hours" => Some(("h", HOUR)),
         "d" | "day" => Some(("d", DAY)),
         _ => None,
@@ -283,6 +317,19 @@ mod tests {
             ("kWh/m2", None),
             ("kW or kWh", None),
             ("kvarh", None),
+            ("power_mw", None),
+            ("Gallons (000)", None),
+            ("Usage gal (1,000)", None),
+            ("Watt-minutes", None),
+            ("Energy (Watt seconds)", None),
+            ("Usage (kilowatt-hours)", Some("kWh")),
+            ("Usage (kL)", Some("m3")),
+            ("Kl", None),
+            ("Cubic metres", Some("m3")),
+            ("usage_cubic_feet", Some("ft3")),
+            ("Usage (100 cubic feet)", None),
+            ("Usage (HCF)", Some("ccf")),
+            ("Consumo (litros)", Some("L")),
         ] {
             assert_eq!(
                 Unit::stated_in(heading).map(|unit| unit.name),

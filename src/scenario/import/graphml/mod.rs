@@ -70,9 +70,8 @@ impl BackboneKeys {
             .zip(names(&ids, &labels))
             .map(read)
             .collect::<Result<_, _>>()?;
-        if self.x.is_none() && self.y.is_none() {
-            let places = nodes.iter().filter_map(|node| node.place);
-            place::refuse_degrees_as_metres(places, "if they are metres, set `x` and `y`")?;
+        if reader.unit.is_none() {
+            place::check_metres(nodes.iter().filter_map(|node| node.place))?;
         }
 
         let mut of_edges = Declared::new(root, "edge");

@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::attributes::{Attribute, Declared, value};
 use crate::scenario::InputError;
+use crate::scenario::import::keys::LengthUnit;
 use crate::scenario::import::number::Decimal;
 use crate::scenario::import::place::{self, Axis};
 use crate::scenario::import::{BackboneKeys, BackboneNode, Place, Role, quoted};
@@ -34,6 +35,8 @@ pub(super) struct NodeReader<'a> {
     drawn_label: bool,
     on_globe: bool,
     coordinates: [Option<Attribute<'a>>; 2],
+    /// Of x and y, if their names or a key give one.
+    pub unit: Option<LengthUnit>,
     role: Option<Attribute<'a>>,
     utility: Option<Attribute<'a>>,
 }
@@ -66,11 +69,14 @@ impl<'a> NodeReader<'a> {
         if !on_globe {
             coordinates = axes([(Axis::X, &keys.x), (Axis::Y, &keys.y)])?;
         }
+        let mut axes = coordinates.iter().flatten();
+        let stated = axes.find_map(|axis| LengthUnit::stated_in(axis.name));
         Ok(Self {
             label: find("name", &keys.name, "label name")?,
             drawn_label: keys.name.is_none(),
             on_globe,
             coordinates,
+            unit: keys.unit.or(stated),
             role: find("role", &keys.role, "role")?,
             utility: find("utility", &keys.utility, "utility")?,
         })
@@ -99,7 +105,7 @@ impl<'a> NodeReader<'a> {
     }
 
     fn place(&self, node: Node<'a, '_>) -> Result<Option<Place>, InputError> {
-        let metres = |text| {
+        let length = |text| {
             Decimal::parse_small(text)
                 .map(Decimal::to_f64)
                 .ok_or_else(|| {
@@ -114,7 +120,7 @@ impl<'a> NodeReader<'a> {
             [Some(latitude), Some(longitude)] if self.on_globe => {
                 place::on_globe([latitude, longitude]).map(Some)
             }
-            [Some(x), Some(y)] => place::on_plane(metres(x)?, metres(y)?).map(Some),
+            [Some(x), Some(y)] => place::on_plane([length(x)?, length(y)?], self.unit).map(Some),
             _ => Err(InputError::new(
                 "the node has only one of its two coordinates",
                 "give it both or neither, or name both attributes in the scenario",

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::day_part::DayPart;
-use super::packed::Packing;
+use super::spelling::Spelling;
 use super::words::MINUTE;
 use crate::scenario::InputError;
 use crate::scenario::import::calendar::{DAY, HOUR, Moment, Written, date_of};
-use crate::scenario::import::keys::DateOrder;
+use crate::scenario::import::keys::{DateOrder, TraceKeys};
 use crate::scenario::import::quoted;
 use crate::scenario::import::table::{Column, Row, Table, is_among};
 
@@ -22,7 +22,9 @@ pub(super) struct Dates<'a> {
     table: &'a Table,
     columns: &'a [&'a Column],
     order: Option<DateOrder>,
-    packing: Option<Packing>,
+    pub spelling: Spelling<'a>,
+    /// The latest date, in a file that gives it only in the first row of each day.
+    carried: Option<String>,
     day_part: Option<DayPart<'a>>,
     joined: String,
     /// What was found out about the times, and how.
@@ -33,43 +35,61 @@ impl<'a> Dates<'a> {
     pub(super) fn new(
         table: &'a Table,
         columns: &'a [&'a Column],
-        order: Option<DateOrder>,
+        keys: &'a TraceKeys,
     ) -> Result<Self, InputError> {
-        let packing = Packing::find(table, columns[0])?;
+        let spelling = Spelling::find(table, columns, keys.time_format.as_deref())?;
+        let blanks = table.cells(columns[0]).filter(|cell| cell.is_empty());
+        let carries = columns.len() > 1 && 2 * blanks.count() >= table.sample.len();
         let day_part = DayPart::find(table, columns)?;
-        let packed = packing.map(|_| "dates are digits without separators".to_owned());
+        let packed = spelling
+            .packing()
+            .map(|_| "dates are digits without separators".to_owned());
         let inferred = packed
             .into_iter()
+            .chain(carries.then(|| "a row without a date has the one above it".to_owned()))
             .chain(day_part.as_ref().map(DayPart::describe));
         Ok(Self {
             table,
             columns,
-            order,
-            packing,
+            order: keys.date_order,
+            spelling,
+            carried: carries.then(String::new),
             inferred: inferred.collect(),
             day_part,
             joined: String::new(),
         })
     }
 
-    /// The time cells of a row as one text.
-    pub(super) fn text<'r>(&'r mut self, row: &'r Row) -> &'r str {
-        self.join(row, self.columns, None)
+    /// Takes note of each row, also of those that are not read.
+    pub(super) fn pass(&mut self, row: &Row) {
+        if let Some(carried) = &mut self.carried
+            && let date = row.cell(self.columns[0].index)
+            && !date.is_empty()
+        {
+            date.clone_into(carried);
+        }
     }
 
-    fn join<'r>(
-        &'r mut self,
-        row: &'r Row,
-        columns: &[&Column],
-        packing: Option<Packing>,
-    ) -> &'r str {
-        if let ([column], None) = (columns, packing) {
-            return row.cell(column.index);
+    /// The time cells of a row as one text, for a message.
+    pub(super) fn text(&self, row: &Row) -> String {
+        let cells = self.columns.iter().map(|column| row.cell(column.index));
+        Vec::from_iter(cells).join(" ").trim().to_owned()
+    }
+
+    fn moment_in(&mut self, row: &Row, columns: &[&Column]) -> Option<Moment> {
+        let packing = self.spelling.packing();
+        if let ([column], None, None) = (columns, packing, &self.carried) {
+            return self.spelling.parse(row.cell(column.index));
         }
         self.joined.clear();
         let mut minutes = false;
         for column in columns {
-            let cell = row.cell(column.index);
+            let cell = match row.cell(column.index) {
+                "" if column.index == self.columns[0].index => self.carried.as_deref()?,
+                // A date whose time is missing is not midnight.
+                "" => return None,
+                cell => cell,
+            };
             let is_minute = matches!(column.words(), [word] if is_among(word, MINUTE));
             minutes = (minutes || is_minute) && !cell.starts_with(char::is_alphabetic);
             self.joined.push_str(match (minutes, cell.len()) {
@@ -80,19 +100,7 @@ impl<'a> Dates<'a> {
             let unpacked = packing.and_then(|packing| packing.unpack(cell));
             self.joined.push_str(unpacked.as_deref().unwrap_or(cell));
         }
-        self.joined.trim()
-    }
-
-    fn moment_in(&mut self, row: &Row, columns: &[&Column]) -> Option<Moment> {
-        // A date whose time is missing is not midnight.
-        if columns.len() > 1
-            && columns
-                .iter()
-                .any(|column| row.cell(column.index).is_empty())
-        {
-            return None;
-        }
-        Moment::parse_any(self.join(row, columns, self.packing))
+        self.spelling.parse(self.joined.trim())
     }
 
     fn moment(&mut self, row: &Row) -> Option<Moment> {
@@ -141,7 +149,9 @@ impl<'a> Dates<'a> {
                 InputError::new(cause, fix).at_line(row.line)
             })?,
             (_, None) => {
+                let carried = self.carried.clone();
                 self.order = Some(self.find_order(row)?);
+                self.carried = carried;
                 return self.read(row);
             }
         };
@@ -155,6 +165,7 @@ impl<'a> Dates<'a> {
         let mut orders = DateOrder::ALL.to_vec();
         let (mut days, mut rows) = (Days::new(), self.table.rows()?);
         while let Some(row) = rows.next()? {
+            self.pass(row);
             let Some(Moment { date, clock, .. }) = self.moment(row) else {
                 continue;
             };

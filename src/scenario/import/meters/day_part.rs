@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use super::quarters::Quarters;
 use super::words;
 use crate::scenario::InputError;
 use crate::scenario::import::calendar::{DAY, HOUR};
@@ -13,6 +14,8 @@ use crate::scenario::import::table::{Column, Content, Row, Table};
 
 /// The numbers of intervals into which meters divide a day.
 pub(super) const PERIODS_IN_A_DAY: [i64; 5] = [24, 48, 96, 144, 288];
+
+const HUNDRED: i128 = 100 * ONE;
 
 /// The wall clock, `elapsed` seconds into a day of 25 hours. The hour from 02:00 is taken to be
 /// the one that repeats.
@@ -28,6 +31,8 @@ pub(super) fn on_long_day(elapsed: i64) -> i64 {
 enum Scale {
     /// `7.30` is half past seven.
     HoursAndMinutes,
+    /// `730` is half past seven.
+    Digits,
     /// Each 1 above `first` is so many seconds.
     Linear { first: i128, seconds: i64 },
 }
@@ -36,6 +41,8 @@ enum Scale {
 pub(super) struct DayPart<'a> {
     date: &'a [&'a Column],
     column: &'a Column,
+    /// If the column counts within the hours of another.
+    quarters: Option<Quarters<'a>>,
     scale: Scale,
     /// The highest number on each date, if any date has 25 hours.
     highest: FxHashMap<String, i128>,
@@ -44,28 +51,38 @@ pub(super) struct DayPart<'a> {
 impl<'a> DayPart<'a> {
     /// Looks through the file, if the `time` columns are a date and a number.
     pub(super) fn find(table: &Table, time: &'a [&'a Column]) -> Result<Option<Self>, InputError> {
-        let Some((&column, date)) = time.split_last().filter(|(column, date)| {
-            matches!(date.len(), 1 | 3)
-                && column.content == Content::Number
-                && !column.mentions(words::MINUTE)
+        let Some((&column, before)) = time.split_last().filter(|(column, _)| {
+            column.content == Content::Number && !column.mentions(words::MINUTE)
         }) else {
             return Ok(None);
+        };
+        let (date, quarters) = match before {
+            [_] | [_, _, _] => (before, None),
+            [date @ .., hour] if hour.mentions(words::HOUR) && column.mentions(words::PERIOD) => {
+                (date, Some(Quarters::find(table, [hour, column])?))
+            }
+            _ => return Ok(None),
         };
         let (mut numbers, mut highest) = (BTreeSet::new(), FxHashMap::default());
         let mut rows = table.rows()?;
         while let Some(row) = rows.next()? {
-            if let Some(number) = number_in(row, column) {
+            if let Some(number) = number_in(row, column, quarters) {
                 numbers.insert(number);
                 let highest = highest.entry(date_in(row, date)).or_insert(number);
                 *highest = number.max(*highest);
             }
         }
-        let Some(scale) = scale(table, column, &numbers)? else {
+        let scale = match quarters {
+            Some(Quarters { seconds, .. }) => Some(Scale::Linear { first: 0, seconds }),
+            None => scale(table, column, &numbers)?,
+        };
+        let Some(scale) = scale else {
             return Ok(None);
         };
         let mut part = Self {
             date,
             column,
+            quarters,
             scale,
             highest,
         };
@@ -86,7 +103,7 @@ impl<'a> DayPart<'a> {
 
     /// The row's seconds since midnight.
     pub(super) fn clock(&self, row: &Row) -> Option<i64> {
-        let elapsed = self.elapsed(number_in(row, self.column)?);
+        let elapsed = self.elapsed(number_in(row, self.column, self.quarters)?);
         let is_long = !self.highest.is_empty()
             && self.is_beyond_a_day(*self.highest.get(&date_in(row, self.date))?);
         Some(if is_long {
@@ -99,7 +116,7 @@ impl<'a> DayPart<'a> {
 
     pub(super) fn describe(&self) -> String {
         let meaning = match self.scale {
-            Scale::HoursAndMinutes => "gives hours and minutes".to_owned(),
+            Scale::HoursAndMinutes | Scale::Digits => "gives hours and minutes".to_owned(),
             Scale::Linear { seconds: DAY, .. } => "gives fractions of a day".to_owned(),
             Scale::Linear { seconds: HOUR, .. } => "counts hours".to_owned(),
             Scale::Linear { seconds, .. } => format!("counts periods of {} min", seconds / 60),
@@ -110,6 +127,7 @@ impl<'a> DayPart<'a> {
     fn elapsed(&self, number: i128) -> i64 {
         let seconds = match self.scale {
             Scale::HoursAndMinutes => (number - number % ONE) * 3600 + number % ONE * 6000,
+            Scale::Digits => (number - number % HUNDRED) * 36 + number % HUNDRED * 60,
             Scale::Linear { first, seconds } => (number - first) * i128::from(seconds),
         };
         let seconds = ((seconds + ONE / 2) / ONE) as i64;
@@ -129,13 +147,16 @@ impl<'a> DayPart<'a> {
                 first: 0,
                 seconds: HOUR,
             } => number == 25 * ONE,
-            Scale::Linear { seconds: DAY, .. } | Scale::HoursAndMinutes => false,
+            Scale::Linear { seconds: DAY, .. } | Scale::HoursAndMinutes | Scale::Digits => false,
             Scale::Linear { .. } => self.elapsed(number) >= DAY,
         }
     }
 }
 
-fn number_in(row: &Row, column: &Column) -> Option<i128> {
+fn number_in(row: &Row, column: &Column, quarters: Option<Quarters<'_>>) -> Option<i128> {
+    if let Some(quarters) = quarters {
+        return Some(i128::from(quarters.passed(row)?) * ONE);
+    }
     let number = Decimal::parse_small(row.cell(column.index)).filter(|number| number.is_moderate());
     Some(number?.fixed()).filter(|number| (0..1_000_000 * ONE).contains(number))
 }
@@ -144,7 +165,7 @@ fn date_in(row: &Row, date: &[&Column]) -> String {
     Vec::from_iter(date.iter().map(|column| row.cell(column.index))).join(" ")
 }
 
-/// What the `numbers` of a column mean; `None` if they are to be read as text, like `0730`.
+/// What the `numbers` of a column mean; `None` if they are to be read as text, like `073000`.
 fn scale(
     table: &Table,
     column: &Column,
@@ -177,8 +198,12 @@ fn scale(
     let periods = ((highest - first) / ONE + 1) as i64;
     let counted = numbers.contains(&(highest - ONE));
     let fits = |count: &i64| counted && (periods - count).abs() <= count / 24;
+    let is_clock = (HUNDRED..=24 * HUNDRED).contains(&highest)
+        && numbers.iter().all(|number| number % HUNDRED < 60 * ONE)
+        && table.cells(column).all(|cell| cell.len() <= 4);
     match PERIODS_IN_A_DAY.into_iter().find(fits) {
         Some(count) => linear(first, DAY / count),
+        None if is_clock => Ok(Some(Scale::Digits)),
         None if is_period && (counted || highest < 25 * ONE) => Err(table.header_error(
             format!(
                 "the periods in {} go up to {}, which does not show how long each is",

@@ -12,7 +12,7 @@ use super::plan::Plan;
 use super::sections::Sections;
 use crate::scenario::InputError;
 use crate::scenario::import::keys::{Kind, Layout, TraceKeys};
-use crate::scenario::import::number::Decimal;
+use crate::scenario::import::number::{Decimal, is_overflow};
 use crate::scenario::import::quoted;
 use crate::scenario::import::skips::Skips;
 use crate::scenario::import::table::{Column, Filter, Row, Table, names};
@@ -101,7 +101,7 @@ impl<'a> Gather<'a> {
             table,
             plan,
             keys,
-            dates: Dates::new(table, &plan.time, keys.date_order)?,
+            dates: Dates::new(table, &plan.time, keys)?,
             cells: Cells::new(table, plan, keys),
             values: Vec::new(),
             sections: (keys.meter.is_none() && plan.meter.is_empty()).then(|| Sections::new(table)),
@@ -120,6 +120,7 @@ impl<'a> Gather<'a> {
     pub(super) fn run(mut self, mut filter: Filter) -> Result<Gathered, InputError> {
         let mut rows = self.table.rows()?;
         while let Some(row) = rows.next()? {
+            self.dates.pass(row);
             if filter.keeps(row) {
                 self.row(row)?;
             } else if !self.begins_section(row) {
@@ -288,7 +289,7 @@ impl<'a> Gather<'a> {
                 && row.cell(column.index).eq_ignore_ascii_case(&column.heading)
         };
         let is_changed = |column: &Column| !row.cell(column.index).is_empty() && !repeats(column);
-        let mut values = self.plan.sources.iter().map(|source| source.column);
+        let mut values = self.plan.values();
         if repeats(self.plan.time[0]) && values.any(is_changed) || self.table.changes_units(row) {
             return Err(InputError::new(
                 "a second header gives the values another name or unit",
@@ -297,6 +298,11 @@ impl<'a> Gather<'a> {
             .at_line(row.line));
         }
         let text = self.dates.text(row);
+        if text.split(' ').any(is_overflow) && row.filled() > 1 {
+            let cause = "a spreadsheet has written `#` in place of the time";
+            let fix = "widen the column and save the file again";
+            return Err(InputError::new(cause, fix).at_line(row.line));
+        }
         if !text.contains(|c: char| c.is_ascii_digit()) || row.filled() == 1 {
             self.skips.note("rows without a time skipped", row.line);
             return Ok(());
@@ -304,7 +310,7 @@ impl<'a> Gather<'a> {
         let columns = names(self.plan.time.iter().copied());
         Err(InputError::new(
             format!("{} in {columns} is not a date and time", quoted(text)),
-            "write it like 2024-01-31 23:30 or 31/01/2024 11:30 PM, or set `time` to other columns",
+            self.dates.spelling.fix(),
         )
         .at_line(row.line))
     }

@@ -1,14 +1,15 @@
 //! What stands among the readings without being one: a marker for no value, or a sum of meters.
 
 use super::gather::Raw;
-use super::words::SUM;
+use super::words::{SUM, USE};
 use crate::scenario::InputError;
 use crate::scenario::import::number::Decimal;
 use crate::scenario::import::table::{is_among, words};
 
 /// Whether a meter's name is `Total` or the like.
 pub(super) fn is_sum(name: &str) -> bool {
-    let is_filler = |word: &String| is_among(word, "grand all overall meters kwh wh");
+    let is_filler =
+        |word: &String| is_among(word, "grand all overall meters kwh wh") || is_among(word, USE);
     let mut words = words(&name.to_lowercase());
     words.retain(|word| !is_filler(word));
     matches!(&words[..], [word] if is_among(word, SUM))

@@ -8,37 +8,42 @@
 mod cells;
 mod dates;
 mod day_part;
+mod foreign;
 mod gather;
 mod impostors;
 mod means;
 mod mixing;
 mod movement;
+mod order;
 mod packed;
 mod plan;
+mod quarters;
 mod register;
 mod repeats;
 mod rounding;
 mod sections;
 mod series;
+mod spelling;
+mod stated;
 mod words;
 
 use std::path::Path;
 
+use super::Trace;
 use super::keys::{Kind, TraceKeys};
-use super::table::{self, Filter, Form, Row, Table, is_among};
-use super::unit::Unit;
-use super::{Trace, number, quoted};
+use super::table::{Filter, Form, Table};
 use crate::scenario::InputError;
 use gather::Gather;
 use plan::Plan;
 use series::Builder;
+use stated::Stated;
 
 /// A value at a time.
 #[derive(Clone, Copy)]
 struct Point {
     /// Seconds since 1970 on the file's clock.
     time: i64,
-    /// In the file's unit, as [`number::Decimal::fixed`] gives it.
+    /// In the file's unit, as [`super::number::Decimal::fixed`] gives it.
     value: i128,
     line: u64,
 }
@@ -67,25 +72,18 @@ impl TraceKeys {
             header_line: self.header_line,
         };
         let table = Table::open(path, &form)?;
+        if self.time.is_none() {
+            foreign::refuse(&table)?;
+        }
         let filter = Filter::new(&table, &self.filter)?;
         let plan = Plan::new(&table, self, &filter)?;
         let mut gathered = Gather::new(&table, &plan, self)?.run(filter)?;
 
-        let stated = stated_unit(&table, &plan, gathered.unit.take())?;
-        let (unit, source) = match (self.unit, stated) {
-            (Some(unit), Some((other, _))) if unit != other => (
-                unit,
-                format!("as `unit` says, although the file says {}", other.name),
-            ),
-            (Some(unit), _) => (unit, "as `unit` says".to_owned()),
-            (None, Some((unit, place))) => (unit, format!("as {place} says")),
-            (None, None) => {
-                let cause = "the file does not state a known unit for its values";
-                return Err(
-                    table.header_error(cause, format!("set `unit` to one of {}", Unit::all()))
-                );
-            }
-        };
+        let Stated {
+            unit,
+            by,
+            overruled,
+        } = Stated::find(&table, &plan, self.unit, gathered.unit.as_deref())?;
         let meaning = match (self.kind, unit.per_seconds) {
             (Some(Kind::Cumulative), Some(_)) => {
                 return Err(InputError::new(
@@ -97,73 +95,17 @@ impl TraceKeys {
             (_, Some(_)) => "the mean over each interval",
             (_, None) => "the use in each interval",
         };
-        let values = format!("values are {meaning}, in {} {source}", unit.name);
+        let mut values = format!("values are {meaning}, in {} as {by} says", unit.name);
+        values.extend(overruled.map(|other| format!(", although the file says {}", other.name)));
+        values.extend(
+            self.scale
+                .map(|scale| format!(", once multiplied by {}", f64::from(scale))),
+        );
         gathered
             .understood
             .splice(..0, [table.describe(), plan.describe(), values.clone()]);
         let mut trace = Builder::new(&table, &plan, self, unit).build(gathered)?;
-        if stated.is_some_and(|(other, _)| other != unit) {
-            trace.skipped.push(values);
-        }
+        trace.skipped.extend(overruled.map(|_| values));
         Ok(trace)
     }
-}
-
-/// The unit that the file states, and where: in the rows, in the headings, or above them.
-fn stated_unit(
-    table: &Table,
-    plan: &Plan<'_>,
-    in_rows: Option<String>,
-) -> Result<Option<(Unit, &'static str)>, InputError> {
-    if let Some(unit) = in_rows {
-        return Ok(Unit::named(&unit).map(|unit| (unit, "each row")));
-    }
-    let mut in_headings = plan.sources.iter().filter_map(|source| {
-        let beneath = || Unit::stated_in(table.units.as_ref()?.cell(source.column.index));
-        Some((
-            Unit::stated_in(&source.column.heading).or_else(beneath)?,
-            source.column,
-        ))
-    });
-    if let Some((unit, first)) = in_headings.next() {
-        return match in_headings.find(|&(other, _)| other != unit) {
-            None => Ok(Some((unit, "the header"))),
-            Some((_, second)) => Err(table.header_error(
-                format!(
-                    "the columns {} and {} have different units",
-                    quoted(first.name()),
-                    quoted(second.name())
-                ),
-                "list the columns of one unit in `value`",
-            )),
-        };
-    }
-    // A title cannot overrule a heading such as `gal x 1000`.
-    if plan
-        .sources
-        .iter()
-        .any(|source| Unit::is_scaled(&source.column.heading))
-    {
-        return Ok(None);
-    }
-    let mut above = table.preamble.iter().flat_map(units_of_remark);
-    let unit = above
-        .next()
-        .filter(|&unit| above.all(|other| other == unit));
-    Ok(unit.map(|unit| (unit, "a line above the header")))
-}
-
-/// The units that a line mentions, except those of a contract, as in `Connection;9;kW`.
-fn units_of_remark(row: &Row) -> impl Iterator<Item = Unit> {
-    let is_term = |cell: &str| {
-        let words = table::words(cell);
-        words
-            .iter()
-            .any(|word| is_among(word, "contracted subscribed capacity price"))
-    };
-    let before = [""].into_iter().chain(row.cells());
-    let cells = before
-        .zip(row.cells())
-        .filter(move |(before, cell)| !number::is_number(before) && !is_term(cell));
-    cells.filter_map(|(_, cell)| Unit::stated_in(cell))
 }

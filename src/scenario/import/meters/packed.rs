@@ -11,7 +11,7 @@ use crate::scenario::import::table::{Column, Table};
 
 /// So many different cells, or lines, are enough to judge by.
 const ENOUGH_CELLS: usize = 1000;
-const ENOUGH_LINES: u64 = 200_000;
+pub(super) const ENOUGH_LINES: u64 = 200_000;
 
 /// The widths of the three parts of the date. The digits after them are the time of day.
 #[derive(Clone, Copy, PartialEq, Eq)]

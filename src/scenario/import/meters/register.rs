@@ -1,6 +1,7 @@
 //! From the values of a register to the use between them.
 
 use super::{Point, usual_step};
+use crate::scenario::import::calendar::DAY;
 use crate::scenario::import::number::PLACES;
 use crate::scenario::import::skips::Skips;
 
@@ -148,7 +149,7 @@ fn drop_strays(points: &mut Vec<Point>, skips: &mut Skips) {
     let mut strays_end = usize::from(starts_with_false_zero(&values));
     for (at, run) in runs.iter().enumerate() {
         if let Some(before) = kept.last().filter(|_| at >= strays_end) {
-            strays_end = at + count_strays(before.value, &values[at..], high);
+            strays_end = at + count_strays(before, &runs[at..], high);
         }
         if at < strays_end {
             for point in *run {
@@ -169,20 +170,31 @@ fn starts_with_false_zero(values: &[i128]) -> bool {
     largest.is_some_and(|rise| rise > 0 && rest[0] / 100 > rise)
 }
 
-/// How many of the `next` values pass before the register resumes from `before`, if all are stray.
-fn count_strays(before: i128, next: &[i128], high: Option<i128>) -> usize {
+/// How many of the `next` runs of one value pass before the register resumes from `last`, if all
+/// are stray.
+fn count_strays(last: &Point, next: &[&[Point]], high: Option<i128>) -> usize {
+    let before = last.value;
+    // A low register may gain much of its size in a few steps, but so does one that starts anew
+    // each day.
+    let is_new_day = (last.time - 1).div_euclid(DAY) != next[0][0].time.div_euclid(DAY);
+    let usual_rise = high.filter(|_| !is_new_day).unwrap_or(0);
     let are_stray = |&count: &usize| {
-        let after = next[count];
+        let after = next[count][0].value;
+        let steps = 1 + next[..count]
+            .iter()
+            .map(|run| run.len() as i128)
+            .sum::<i128>();
+        let most_rise = (before / 10).max(usual_rise.saturating_mul(2 * steps));
         // After a true reset, the register climbs back in ordinary steps.
         let ordinary = high.unwrap_or(0) * if count == 1 { 2 } else { BELIEVABLE };
-        let is_stray = |&value: &i128| {
+        let is_stray = |value: i128| {
             let away = (before - value).max(value - after);
             let by_half = value < before / 2 || value > after + after / 2;
             by_half && away > ordinary || high.is_some_and(|high| away > SUSPECT * high)
         };
         before > 0
-            && (0..=before / 10).contains(&(after - before))
-            && next[..count].iter().all(is_stray)
+            && (0..=most_rise).contains(&(after - before))
+            && next[..count].iter().all(|run| is_stray(run[0].value))
     };
     (1..next.len().min(MAX_STRAYS + 1))
         .find(are_stray)

@@ -13,7 +13,7 @@ use crate::scenario::import::calendar::{DAY, HOUR, date_of, show};
 use crate::scenario::import::keys::Conflicts;
 use crate::scenario::import::quoted;
 use crate::scenario::import::skips::Skips;
-use crate::scenario::import::table::{Content, Table};
+use crate::scenario::import::table::{Content, Table, names};
 
 /// Two rows that give one meter different values for one time.
 pub(super) struct Conflict(pub Point, pub Point);
@@ -33,8 +33,8 @@ impl Conflict {
                 pair.push(row.clone());
             }
         }
-        let values = plan.sources.iter().map(|source| source.column);
-        let in_use: Vec<_> = values
+        let in_use: Vec<_> = plan
+            .values()
             .chain(plan.time.iter().copied())
             .map(|column| column.index)
             .collect();
@@ -45,6 +45,10 @@ impl Conflict {
         });
         let rule = "set `conflicts` to \"sum\", \"first\" or \"last\"";
         let fix = match differing.min_by_key(|column| column.content != Content::Text) {
+            Some(column) if column.content == Content::Clock => format!(
+                "the rows differ in a time of day: set `time = [{}]`; or {rule}",
+                names(plan.time.iter().copied().chain([column]))
+            ),
             Some(column) => format!(
                 "the rows differ in {name}, which has {}: choose with `filter = {{ {name} = ... }}`, \
                  or add that column to `meter` or `time`; or {rule}",

@@ -4,6 +4,7 @@ use super::gather::{Gathered, Raw};
 use super::impostors::{is_sum, refuse_markers};
 use super::means::Integrator;
 use super::movement::Movement;
+use super::order::{mend_closing_midnights, refuse_twelve_hours};
 use super::plan::Plan;
 use super::register::difference;
 use super::repeats;
@@ -67,6 +68,10 @@ impl<'a> Builder<'a> {
             refuse_markers(&meters, is_register)?;
         }
         self.integrator = Integrator::new(lengths, self.plan.stamped_at_end, self.keys.gaps);
+        for (_, values) in &mut meters {
+            refuse_twelve_hours(values)?;
+            mend_closing_midnights(values, &mut self.skips);
+        }
         let (first, last) = self.align(&mut meters)?;
         if has_offsets {
             let (sign, minutes) = (if first.offset < 0 { '-' } else { '+' }, first.offset.abs());
@@ -126,6 +131,12 @@ impl<'a> Builder<'a> {
         if !sums.is_empty() {
             skipped.push(format!("sums of other meters skipped: {sums}"));
         }
+        if !self.plan.strangers.is_empty() {
+            let strangers = names(self.plan.strangers.iter().copied());
+            skipped.push(format!(
+                "columns skipped as no meters, unless `value` lists them: {strangers}"
+            ));
+        }
         if is_register && self.movement.is_clearly_no_register() {
             skipped.push(
                 "the values fall about as often as they rise, which those of one register do not; \
@@ -160,7 +171,7 @@ impl<'a> Builder<'a> {
             .min_by_key(|raw| (utc(raw), raw.offset))
             .zip(all().max_by_key(utc));
         let Some((first, mut last)) = ends else {
-            let values = names(self.plan.sources.iter().map(|source| source.column));
+            let values = names(self.plan.values());
             let cause = format!("no row has both a time and a value in {values}");
             return Err(InputError::new(cause, "check `time`, `value` and `filter`"));
         };
@@ -204,7 +215,7 @@ impl<'a> Builder<'a> {
             self.integrator
                 .integrate(&mut points, step, &mut self.skips);
         }
-        let mut rounder = Rounder::new(self.unit);
+        let mut rounder = Rounder::new(self.unit, self.keys.scale);
         let mut readings = Vec::with_capacity(points.len());
         for point in points {
             let amount = rounder.round(point.value).ok_or_else(|| {
@@ -243,6 +254,17 @@ impl<'a> Builder<'a> {
                 "set `meter` to the right column, or to [] if the file is of one meter",
             );
         }
+        let step = lower_median(self.steps.clone());
+        if plan.may_be_a_day && step.is_none_or(|step| step > DAY / 2) {
+            return refuse(
+                &format!(
+                    "these {} columns could be meters, or the intervals of a day: {}",
+                    plan.sources.len(),
+                    names(plan.values())
+                ),
+                "set `layout` to \"column-per-meter\" or \"row-per-day\"",
+            );
+        }
         if let Some(percent) = self.integrator.doubtful_gaps() {
             return refuse(
                 &format!("the times are so uneven that {percent}% of the time lies in gaps"),
@@ -260,7 +282,7 @@ impl<'a> Builder<'a> {
                 "set `kind = \"cumulative\"`, or `kind = \"interval\"` if each is the use in its interval",
             );
         }
-        match Unit::period_in(&column.heading).zip(lower_median(self.steps.clone())) {
+        match Unit::period_in(&column.heading).zip(step) {
             Some((period, step)) if keys.unit.is_none() && 5 * (period - step).abs() > period => {
                 refuse(
                     &format!(

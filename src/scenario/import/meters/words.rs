@@ -12,7 +12,7 @@ pub(super) const START: &str =
 pub(super) const END: &str = "end until to ending stop fin bis ende tot";
 /// When a row was handled, rather than when its meter was read.
 pub(super) const HANDLED: &str = "created creation updated update modified uploaded upload \
-    inserted imported exported received processed ingested loaded published installed";
+    inserted imported exported received processed ingested loaded published installed revised revision";
 
 pub(super) const METER: &str = "meter meters customer household house home dwelling building \
     account user consumer client device sensor entity serial mac ean nmi mpan mprn prm pod cups \
@@ -26,7 +26,7 @@ pub(super) const SUM: &str = "total totals sum subtotal gesamt summe totaal tota
 
 /// What was used.
 pub(super) const USE: &str = "consumption usage use used energy power volume load demand import \
-    consommation verbrauch bezug consumo verbruik";
+    consommation verbrauch bezug consumo verbruik forbruk forbrug förbrukning";
 /// What may be use, or as well a register or a sum of money.
 pub(super) const VALUE: &str = "value reading readings read total amount quantity valeur wert \
     zählerstand stand";
@@ -41,7 +41,7 @@ pub(super) const PERHAPS_REGISTER: &str = "reading readings read total sum lectu
 /// Neither a meter's name nor its use.
 pub(super) const OTHER: &str = "type status quality flag class category group model description \
     capacity factor cost price charge co2 carbon emissions temperature temp voltage frequency reactive \
-    latitude longitude lat lon postcode zip duration unnamed row note notes comment";
+    latitude longitude lat lon postcode zip duration unnamed row note notes comment humidity irradiance pressure";
 /// The same, unless it only says which use is meant, as in `night rate (kWh)`.
 pub(super) const QUALIFIER: &str = "tariff rate current weekday year month week";
 pub(super) const CHANNEL: &str = "channel register direction obis suffix kanal richtung";

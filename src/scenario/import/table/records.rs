@@ -5,6 +5,7 @@ use std::io::Read;
 use csv::StringRecord;
 
 use crate::scenario::InputError;
+use crate::scenario::import::number::is_overflow;
 
 /// A row of a table.
 #[derive(Clone, Debug, Default)]
@@ -37,7 +38,7 @@ impl Row {
     }
 
     pub(super) fn starts_with_hash(&self) -> bool {
-        self.cell(0).starts_with('#')
+        self.cell(0).starts_with('#') && !(is_overflow(self.cell(0)) && self.filled() > 1)
     }
 
     /// Whether a quotation mark that was left open has drawn whole rows into one cell.

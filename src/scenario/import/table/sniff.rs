@@ -2,7 +2,7 @@
 
 use super::column::{Column, Content};
 use super::records::{Records, Row};
-use crate::scenario::import::number::is_missing;
+use crate::scenario::import::number::{is_missing, is_number};
 use crate::scenario::import::unit::Unit;
 
 /// Words that mark a header, even one that has units or numbers in it.
@@ -32,7 +32,7 @@ pub(super) fn separator(head: &str) -> u8 {
         let rows = rows(head, separator);
         let split = rows.iter().filter(|row| row.width() > 1);
         let cells = split.clone().flat_map(Row::cells);
-        let data = cells.filter(|cell| Content::of(cell).is_data()).count();
+        let data: usize = cells.map(data_in).sum();
         // A stray semicolon in a title does not make a table.
         (2 * split.clone().count() >= rows.len(), data, split.count())
     };
@@ -41,6 +41,15 @@ pub(super) fn separator(head: &str) -> u8 {
         Some(((false, ..), _)) if score(b' ').0 => b' ',
         Some(((.., 1..), separator)) => separator,
         _ => b',',
+    }
+}
+
+/// How many numbers or times a cell holds: a position such as `48.85, 2.35` is two.
+fn data_in(cell: &str) -> usize {
+    let is_decimal = |part: &str| part.contains('.') && is_number(part.trim());
+    match cell.split_once(',') {
+        Some((first, second)) if is_decimal(first) && is_decimal(second) => 2,
+        _ => Content::of(cell).is_data().into(),
     }
 }
 

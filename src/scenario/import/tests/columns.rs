@@ -170,39 +170,52 @@ fn the_time_is_when_the_meter_was_read() {
     assert_eq!(total("", both), 16);
 }
 
-/// Three days, of which the second is the Sunday on which the clock goes back.
-fn days(stem: &str, width: usize, spare: usize) -> String {
-    let header: String = (1..=width + spare)
-        .map(|at| format!(",{stem}{at}"))
-        .collect();
-    let row = |(day, more): (_, &str)| {
-        format!(
-            "2024-10-{day}{}{}\n",
-            ",1".repeat(width),
-            more.repeat(spare)
-        )
-    };
-    format!(
-        "date{header}\n{}",
-        [(26, ","), (27, ",1"), (28, ",0")].map(row).concat()
-    )
+#[test]
+fn a_unit_does_not_make_a_column_the_value() {
+    for (first, second) in [
+        ("value", "contracted_kw"),
+        ("Reading", "Max demand (kW)"),
+        ("Value", "Power (W)"),
+        ("Määrä", "Teho (kW)"),
+        ("Flat", "Total (kWh)"),
+        ("David", "Anna"),
+    ] {
+        let content = every(60, &format!("{first},{second}"), ["8,4"]);
+        assert_refused(trace("unit = 'Wh'", &content), 1, &["`value`", first]);
+        assert_eq!(
+            total(&format!("unit = 'Wh'\nvalue = '{first}'"), content),
+            8
+        );
+    }
 }
 
 #[test]
-fn numbered_columns_that_fill_a_day_are_its_intervals() {
-    for (stem, width, spare) in [
-        ("H", 24, 1),
-        ("HH", 48, 2),
-        ("Wh_", 48, 0),
-        ("Value", 24, 0),
-        ("P", 48, 0),
+fn not_every_column_among_meters_is_one() {
+    for other in [
+        "Total consumption",
+        "Outdoor temperature",
+        "Cost",
+        "index",
+        "Month",
+        "Irradiance (W)",
     ] {
-        let trace = trace("unit = 'Wh'", days(stem, width, spare)).unwrap();
-        assert_eq!((trace.meters.len(), trace.days), (1, 3), "{stem}");
-        assert_eq!(amounts(&trace), vec![1; 3 * width + spare], "{stem}");
+        let content = every(60, &format!("Gym,Library,{other}"), ["1,2,3"]);
+        let keys = "unit = 'Wh'\nlayout = 'column-per-meter'";
+        assert_eq!(series(keys, &content), ["Gym: 0=1", "Library: 0=2"]);
+        assert_says(&trace(keys, &content).unwrap().skipped, other);
+        assert_eq!(
+            total("unit = 'Wh'\nvalue = [2, 3, 4]\nkind = 'interval'", content),
+            6
+        );
     }
-    assert_eq!(total("unit = 'kW'", days("P", 48, 0)), 72_000);
-    assert_eq!(series("unit = 'Wh'", days("Meter ", 24, 0)).len(), 24);
-    assert_eq!(series("unit = 'Wh'", days("C", 23, 0)).len(), 23);
-    assert_refused(trace("unit = 'Wh'", days("C", 24, 0)), 1, &["`layout`"]);
+}
+
+#[test]
+fn a_refusal_names_the_columns_of_date_and_time() {
+    let content =
+        "day,billed,start,Wh\n2024-01-01,2024-02-01,0:00,1\n2024-01-01,2024-02-01,0:30,2\n";
+    let both = r#"time = ["day", "start"]"#;
+    assert_refused(trace("", content), 1, &[both]);
+    assert_refused(trace("time = 'day'", content), 3, &[both]);
+    assert_eq!(series(both, content), ["1: 0=1 30=2"]);
 }

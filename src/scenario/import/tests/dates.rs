@@ -29,6 +29,9 @@ fn spellings_of_one_time() {
         ("20240305 1330", None),
         ("2024-03-05 13:30-13:45", None),
         ("05.03.2024 13:30 - 05.03.2024 13:45", None),
+        ("2024-03-05 13:30:00-14:00:00", None),
+        ("2024-03-05 13:30:00\u{a0}to\u{a0}2024-03-05 14:00:00", None),
+        ("45356 13:30", None),
         ("45356.5625", None),
         ("45356,5625", None),
         ("1709645400", Some(0)),
@@ -170,6 +173,11 @@ fn a_time_of_day_in_columns_of_its_own() {
         ("period", ["0", "1", "46", "47"]),
         ("hour", ["0.00", "0.50", "23.00", "23.50"]),
         ("hour", ["0.00", "0.30", "23.00", "23.30"]),
+        ("time", ["0", "30", "2300", "2330"]),
+        (
+            "delivery hour,delivery interval",
+            ["1,1", "1,2", "24,1", "24,2"],
+        ),
         ("time", ["0", "0.020833", "0.958333", "0.979167"]),
         (
             "time,AM/PM",
@@ -200,4 +208,82 @@ fn a_day_may_have_twenty_five_hours() {
         let trace = trace("", format!("date,{heading},Wh\n{rows}")).unwrap();
         assert_eq!((amounts(&trace).len(), trace.days), (73 * each_hour, 3));
     }
+}
+
+#[test]
+fn a_pattern_reads_any_other_spelling() {
+    for (pattern, time) in [
+        ("%H:%M %d/%m/%Y", "13:30 05/03/2024"),
+        ("%a %b %d %T UTC %Y", "Tue Mar 05 13:30:00 UTC 2024"),
+        ("%d%b%y:%T", "05Mar24:13:30:00"),
+        ("%b %d %Y at %I:%M %p", "Mar 05 2024 at 01:30 PM"),
+        (
+            "%b %d %Y %T GMT%z*",
+            "Mar 05 2024 13:30:00 GMT+0100 (Central European Time)",
+        ),
+    ] {
+        let content = dated(&[time]);
+        assert_refused(trace("", &content), 2, &["`time_format`"]);
+        assert_refused(
+            trace("time_format = '%F %'", &content),
+            2,
+            &["`time_format`"],
+        );
+        let trace = trace(&format!("time_format = '{pattern}'"), content).unwrap();
+        assert_says(&trace.understood, "from 2024-03-05 13:30:00");
+    }
+}
+
+#[test]
+fn the_column_tells_a_range_from_an_offset() {
+    for (clocks, expected) in [
+        (
+            ["00:00-03:00", "03:00-06:00", "06:00-09:00"],
+            "1: 0=1 180=1 360=1",
+        ),
+        (
+            ["03:30-05:00", "04:00-05:00", "04:30-05:00"],
+            "1: 210=1 240=1 270=1",
+        ),
+    ] {
+        let dates = clocks.map(|clock| format!("2024-01-15 {clock}"));
+        assert_eq!(
+            series("", dated(&dates.each_ref().map(String::as_str))),
+            [expected]
+        );
+    }
+}
+
+#[test]
+fn a_midnight_that_closes_its_date_is_not_moved_back() {
+    let day = |day| ["06", "12", "18", "00"].map(|hour| format!("2024-01-{day} {hour}:00"));
+    let mut rows: Vec<_> = [15, 16]
+        .into_iter()
+        .flat_map(day)
+        .zip(100..)
+        .map(|(time, value)| format!("{time},{value}\n"))
+        .collect();
+    for _ in 0..2 {
+        assert_eq!(
+            series("kind = 'cumulative'", format!("time,L\n{}", rows.concat())),
+            ["1: 360=0 720=1 1080=1 1440=1 1800=1 2160=1 2520=1 2879=1"]
+        );
+        rows.reverse();
+    }
+}
+
+#[test]
+fn a_date_may_stand_only_in_the_first_row_of_its_day() {
+    let content =
+        "date,time,type,Wh\n01/02/2024,22:00,a,1\n,23:00,b,2\n02/02/2024,0:00,a,3\n,1:00,b,4\n";
+    assert_eq!(series("", content), ["1: 1320=1 1380=2 1440=3 1500=4"]);
+    assert_eq!(series("filter.type = 'b'", content), ["1: 1380=2 1500=4"]);
+}
+
+#[test]
+fn times_that_have_lost_a_part_are_refused() {
+    let halves = dated(&["2024-01-15 12:00", "2024-01-15 1:00", "2024-01-15 11:00"].repeat(2));
+    assert_refused(trace("", halves), 6, &["AM or PM"]);
+    let narrow = dated(&["2024-01-08", "2024-01-09", "########"]);
+    assert_refused(trace("", narrow), 4, &["widen"]);
 }

@@ -165,3 +165,27 @@ fn deep_nesting_and_entities_are_refused() {
         "<!DOCTYPE graphml [<!ENTITY a 'aaaa'><!ENTITY b '&a;&a;'>]><graphml>&b;</graphml>";
     assert_refused(backbone("", entities), 1, &["DOCTYPE"]);
 }
+
+#[test]
+fn x_and_y_are_metres_only_if_they_make_a_city() {
+    let node =
+        |id, x| format!("<node id='{id}'><data key='x'>{x}</data><data key='y'>50</data></node>");
+    let content = format!(
+        "<graphml><key id='x'/><key id='y'/><graph>{}{}<edge source='a' target='b'/></graph></graphml>",
+        node("a", 6),
+        node("b", 13)
+    );
+    assert_refused(backbone("", &content), None, &["`longitude`", "`unit`"]);
+    let place = |keys| backbone(keys, &content).unwrap().nodes[1].place;
+    assert_eq!(
+        place("unit = 'km'"),
+        Some(Place::Plane { x: 13e3, y: 50e3 })
+    );
+    assert_eq!(
+        place("longitude = 'x'\nlatitude = 'y'"),
+        Some(Place::Globe {
+            latitude: 50.0,
+            longitude: 13.0
+        })
+    );
+}

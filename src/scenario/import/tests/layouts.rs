@@ -257,3 +257,27 @@ fn conflicting_rows_need_a_rule() {
         assert_eq!((amounts(&trace), trace.skipped.len()), (vec![amount], 1));
     }
 }
+
+#[test]
+fn a_layout_that_is_not_read_is_named() {
+    for (content, words) in [
+        (
+            "100,NEM12,202401200000,A,B\n200,61,E1,E1,E1,N1,7,kWh,30,\n300,20240115,1,2\n900\n",
+            "NEM12",
+        ),
+        (
+            "meter,2024-01-01,2024-01-02\na,1,2\nb,3,4\n",
+            "dates are the headings",
+        ),
+        (
+            "time,2024-01-01,2024-01-02\n0:00,1,2\n0:30,3,4\n",
+            "dates are the headings",
+        ),
+    ] {
+        assert_refused(
+            trace("unit = 'Wh'", content),
+            1,
+            &[words, "a row per reading"],
+        );
+    }
+}

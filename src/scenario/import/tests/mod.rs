@@ -3,12 +3,14 @@
 mod clocks;
 mod columns;
 mod dates;
+mod days;
 mod graphs;
 mod layouts;
 mod positions;
 mod properties;
 mod real_data;
 mod registers;
+mod units;
 mod values;
 
 use std::fmt::Debug;

@@ -19,6 +19,9 @@ fn degrees_in_any_spelling() {
         "SITE_ID,LATITUDE,LONGITUDE,NAME\na,-37.75,144.125,x\nb,52.5,-1.5,y\n",
         "Masts\n\nLng; Lat ;Name\n144,125;-37,75;a\n;;\n-1,5;52,5;b\nEnd of list\n",
         "name\tlat\tlon\na\t37°45'S\t144°7'30\"E\nb\t52.5 N\t358.5\n",
+        "name,lat,lon\na,37 45 00 S,144 07 30 E\nb,52:30:00N,1:30:00W\n",
+        "name,geometry\na,POINT (144.125 -37.75)\nb,Point(-1.5 52.5)\n",
+        "name;lon_lat\na;144.125, -37.75\nb;-1.5,52.5\n",
     ] {
         let expected = [
             site(Some("a"), -37.75, 144.125),
@@ -141,4 +144,23 @@ fn a_row_without_a_position_is_refused_unless_it_is_filtered_out() {
     );
     assert_refused(sites("", "lat,lon\n144.9,-37.8\n"), 2, &["swapped"]);
     assert_refused(sites("", "a,b\n1,2\n"), 1, &["`latitude`"]);
+}
+
+#[test]
+fn one_column_may_hold_both_coordinates() {
+    let content = "id;Geo Point\na;48.5, 2.25\n";
+    assert_refused(sites("", content), 1, &["set both"]);
+    let keys = "latitude = 'Geo Point'\nlongitude = 'Geo Point'";
+    assert_eq!(sites(keys, content).unwrap(), [site(Some("a"), 48.5, 2.25)]);
+    assert_refused(sites("", "lat,lon\n48.5 2.25,2\n"), 2, &["not a latitude"]);
+}
+
+#[test]
+fn whatever_could_be_degrees_needs_a_key() {
+    for content in [
+        "meter_x,meter_y\n2.3,48.8\n2.4,48.9\n",
+        "x,y\n-74,40\n139,35\n",
+    ] {
+        assert_refused(sites("", content), None, &["`longitude`", "`unit`"]);
+    }
 }

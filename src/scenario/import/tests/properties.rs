@@ -24,7 +24,19 @@ fn check<S: Strategy>(strategy: S, property: impl Fn(S::Value)) {
     result.unwrap();
 }
 
-const METER_FILES: [(&str, &str); 8] = [
+const METER_FILES: [(&str, &str); 11] = [
+    (
+        "time_format = '%H.%M %d%b%y*'\nscale = 999999.5",
+        "time,Wh\n23.00 01Jan24 CET,1\n00.00 02Jan24 CET,2\n",
+    ),
+    (
+        "",
+        "date,time,use,unit\n13/01/2024,06:00-12:00,1,L\n,12:00-18:00,2,L\n,18:00-00:00,3,L\n,00:00-06:00,4,L\n",
+    ),
+    (
+        "",
+        "date,delivery hour,interval,W\n2024-01-01,1,1,5\n2024-01-01,1,2,6\n2024-01-01,24,1,7\n2024-01-01,24,2,8\n",
+    ),
     (
         "",
         "Meter: A\ndate,period,Wh\n2024-10-27,1,5\n2024-10-27,49,2\n2024-10-27,50,4\nMeter: B\n2024-10-27,2,1\n",

@@ -58,6 +58,7 @@ fn a_leap_is_not_use() {
             1200,
             "new meter",
         ),
+        (vec![steady(1), vec![0, 0], steady(16)], 27, "stray"),
         (vec![vec![0, 5, 10, 0, 10, 20, 30]], 40, "resets"),
         (vec![steady(1000), steady(1212)], 224, "counted as use"),
     ] {

@@ -3,15 +3,17 @@
 use std::collections::BTreeMap;
 
 use super::Source;
-use super::time::has_clock;
+use super::time::{date_part, steady_clock};
 use crate::scenario::InputError;
-use crate::scenario::import::calendar::{DAY, parse_clock};
+use crate::scenario::import::calendar::{self, DAY, parse_clock};
 use crate::scenario::import::keys::{Layout, Stamp, TraceKeys};
 use crate::scenario::import::meters::day_part::PERIODS_IN_A_DAY;
-use crate::scenario::import::meters::words::{HOUR, METER, NAME, PERIOD, USE, VALUE};
+use crate::scenario::import::meters::words::{HOUR, PERIOD, USE, VALUE};
 use crate::scenario::import::number::Decimal;
-use crate::scenario::import::table::{Column, Content, Table, is_among, names, words};
+use crate::scenario::import::table::{Column, Content, Table, is_among, words};
 use crate::scenario::import::unit::Unit;
+
+const HOURS: usize = 24;
 
 /// The columns of a day, in order.
 #[derive(Default)]
@@ -21,53 +23,57 @@ pub(super) struct Slots<'a> {
     pub spare: usize,
 }
 
-/// The columns among `columns` that are times of day; none if the file has another layout.
+/// The columns among `columns` that are times of day; none if the file has another layout. Beside
+/// them, a column of times that varies is about something else, and is taken out of `time`.
 pub(super) fn slots<'a>(
     table: &Table,
     columns: &[&'a Column],
-    time: &[&Column],
+    time: &mut Vec<&Column>,
     keys: &TraceKeys,
 ) -> Result<Slots<'a>, InputError> {
-    let dates_only = || time.len() == 1 && !has_clock(table, time[0]);
     let told = match keys.layout {
         Some(Layout::RowPerDay) => true,
-        None if dates_only() => false,
-        _ => return Ok(Slots::default()),
+        Some(_) => return Ok(Slots::default()),
+        None => false,
     };
-    let sources = by_clock(columns, keys.stamp);
-    if sources.len() >= 2 {
+    let start = steady_clock(table, time);
+    let mut sources = by_clock(columns, keys.stamp);
+    if !(told || start.is_some() || sources.len() >= HOURS) {
+        return Ok(Slots::default());
+    }
+    if start.is_none() && keys.time.is_none() {
+        time.truncate(date_part(time).len());
+    }
+    if let [first, _, ..] = &sources[..] {
+        // Times count from the row's own, so a day from 6:00 must not have those hours twice.
+        let counted = start.filter(|start| (0..=calendar::HOUR).contains(&(first.delay - start)));
+        for source in &mut sources {
+            source.delay -= counted.unwrap_or(0);
+        }
         return Ok(Slots { sources, spare: 0 });
     }
-    let (stem, mut numbered) = numbered(columns, told);
-    if told {
-        if numbered.len() < 2 {
-            numbered = super::those(columns, holds_numbers);
-        }
-        return divide_day(table, &numbered, keys).ok_or_else(|| {
-            table.header_error(
-                "the columns are not headed by times of day, nor numbered in a way that divides a day",
-                "list the day's columns in `value`, in order",
-            )
-        });
+    let (stem, mut day) = numbered(columns, told);
+    if !told {
+        let slots = divide_day(table, &day, keys).filter(|_| is_of_times(&stem));
+        return Ok(slots.unwrap_or_default());
     }
-    let says = |vocabulary| stem.iter().any(|word| is_among(word, vocabulary));
-    let of_meters = says(METER) || says(NAME) || says("m mt id flat apartment");
-    let of_times = stem.iter().all(|word| {
-        let vocabularies = [HOUR, PERIOD, USE, VALUE, "h q p t v val"];
-        vocabularies.iter().any(|known| is_among(word, known)) || Unit::named(word).is_some()
-    });
-    match divide_day(table, &numbered, keys) {
-        Some(slots) if of_times => Ok(slots),
-        Some(_) if !of_meters && keys.value.is_none() => Err(table.header_error(
-            format!(
-                "these {} columns could be meters, or the intervals of a day: {}",
-                numbered.len(),
-                names(numbered)
-            ),
-            "set `layout` to \"column-per-meter\" or \"row-per-day\"",
-        )),
-        _ => Ok(Slots::default()),
+    if day.len() < HOURS - 1 {
+        day = most_alike(columns);
     }
+    divide_day(table, &day, keys).ok_or_else(|| {
+        table.header_error(
+            "the columns are not headed by times of day, nor numbered in a way that divides a day",
+            "list the day's columns in `value`, in order",
+        )
+    })
+}
+
+/// Whether the words that numbered headings share are those for an interval or its value.
+fn is_of_times(stem: &[String]) -> bool {
+    stem.iter().all(|word| {
+        let vocabularies = [HOUR, PERIOD, USE, VALUE, "h q p t v val qty"];
+        vocabularies.iter().any(|known| is_among(word, known)) || Unit::in_any_case(word).is_some()
+    })
 }
 
 /// Headings such as `0:30`, `00:00-00:15` and `kWh 7:00 PM`.
@@ -119,7 +125,12 @@ fn numbered<'a>(columns: &[&'a Column], told: bool) -> (Vec<String>, Vec<&'a Col
         let is_digit = |c: char| c.is_ascii_digit();
         let start = heading.trim_end_matches(|c| !is_digit(c));
         let before = start.trim_end_matches(is_digit);
-        if let Ok(number) = start[before.len()..].parse::<u32>() {
+        let is_fraction = before
+            .strip_suffix(['.', ','])
+            .is_some_and(|whole| whole.ends_with(is_digit));
+        if let Ok(number) = start[before.len()..].parse::<u32>()
+            && !is_fraction
+        {
             let stem = format!("{before} {}", &heading[start.len()..]).to_lowercase();
             families
                 .entry(words(&stem))
@@ -127,27 +138,42 @@ fn numbered<'a>(columns: &[&'a Column], told: bool) -> (Vec<String>, Vec<&'a Col
                 .push((number, column));
         }
     }
-    let largest = families.into_iter().max_by_key(|(_, family)| {
+    let largest = families.into_iter().max_by_key(|(stem, family)| {
         let filled = family
             .iter()
             .filter(|(_, column)| column.content == Content::Number);
-        filled.count()
+        (filled.count(), is_of_times(stem))
     });
     let (stem, mut family) = largest.unwrap_or_default();
     family.sort_by_key(|&(number, _)| number);
     let counts = family
         .last()
         .is_some_and(|&(last, _)| last as usize <= family.len());
-    let is_clock = |&(number, _): &(u32, _)| number <= 2400 && number % 100 < 60 && number % 5 == 0;
+    let is_clock = |&(number, _): &(u32, _)| number <= 2500 && number % 100 < 60 && number % 5 == 0;
     if !(told || counts || family.iter().all(is_clock)) {
         family.clear();
     }
     (stem, family.into_iter().map(|(_, column)| column).collect())
 }
 
-/// Gives each column an equal part of the day, if there is a fitting number of them.
-fn divide_day<'a>(table: &Table, columns: &[&'a Column], keys: &TraceKeys) -> Option<Slots<'a>> {
-    let told = keys.layout.is_some();
+/// The most columns whose headings differ only in digits and marks, as `0.30` and `1.00` do; or
+/// all those of numbers, if no two do.
+fn most_alike<'a>(columns: &[&'a Column]) -> Vec<&'a Column> {
+    let all = super::those(columns, holds_numbers);
+    let mut families = BTreeMap::<_, Vec<_>>::new();
+    for &column in all
+        .iter()
+        .filter(|column| column.heading.contains(char::is_numeric))
+    {
+        let letters = column.words().concat().replace(char::is_numeric, "");
+        families.entry(letters).or_default().push(column);
+    }
+    let largest = families.into_values().max_by_key(Vec::len);
+    largest.filter(|family| family.len() > 1).unwrap_or(all)
+}
+
+/// The intervals in a day, if there is a column for each and perhaps spare ones for a 25th hour.
+pub(super) fn periods(table: &Table, columns: &[&Column], told: bool) -> Option<i64> {
     let width = columns.len() as i64;
     let is_seldom_filled = |column: &&Column| {
         let numbers = table.cells(column).filter_map(Decimal::parse_small);
@@ -159,7 +185,12 @@ fn divide_day<'a>(table: &Table, columns: &[&'a Column], keys: &TraceKeys) -> Op
                 && (told || columns[count as usize..].iter().all(is_seldom_filled))
     };
     let any = (told && width > 0 && DAY % width == 0).then_some(width);
-    let count = PERIODS_IN_A_DAY.into_iter().find(fits).or(any)?;
+    PERIODS_IN_A_DAY.into_iter().find(fits).or(any)
+}
+
+/// Gives each column an equal part of the day, if there is a fitting number of them.
+fn divide_day<'a>(table: &Table, columns: &[&'a Column], keys: &TraceKeys) -> Option<Slots<'a>> {
+    let count = periods(table, columns, keys.layout.is_some())?;
     let first = i64::from(keys.stamp == Some(Stamp::End));
     let slot = |(&column, at)| Source {
         column,
@@ -167,6 +198,6 @@ fn divide_day<'a>(table: &Table, columns: &[&'a Column], keys: &TraceKeys) -> Op
     };
     Some(Slots {
         sources: columns.iter().zip(first..).map(slot).collect(),
-        spare: (width - count) as usize,
+        spare: columns.len() - count as usize,
     })
 }

@@ -1,6 +1,8 @@
 //! Which columns say whose reading a row is.
 
-use super::{distinct_in_sample, has_unit, is_aside, is_measured, prefer, tells_apart, those};
+use super::{
+    distinct_in_sample, has_unit, is_aside, is_identifier, is_measured, prefer, tells_apart, those,
+};
 use crate::scenario::import::keys::{Layout, TraceKeys};
 use crate::scenario::import::meters::words::{
     CHANNEL, HOUR, METER, MINUTE, NAME, NUMBER, PERIOD, TIME,
@@ -16,7 +18,7 @@ pub(super) fn meters<'a>(
 ) -> Vec<&'a Column> {
     let rows = table.sample.len();
     let mut candidates = those(free, |column| {
-        let named = column.mentions(METER) || column.mentions(NAME) || column.is_identifier();
+        let named = column.mentions(METER) || column.mentions(NAME) || is_identifier(column, time);
         // An `energy meter` is a meter, and a `meter reading` a reading.
         let ends_in_meter = column.content == Content::Text
             && column
@@ -31,7 +33,7 @@ pub(super) fn meters<'a>(
             Content::Nothing => false,
             Content::Number => {
                 // `meter 1`, and `house` beside times that do not repeat, head one meter's readings.
-                let titled = column.is_identifier()
+                let titled = is_identifier(column, time)
                     || column.mentions(NUMBER)
                     || column.words().len() == 1
                         && !column.heading.contains(char::is_numeric)

@@ -10,10 +10,10 @@ mod values;
 
 use std::collections::BTreeSet;
 
-use super::words::{END, MULTIPLIER, OTHER, QUALIFIER, UNIT, USE, VALUE};
+use super::words::{END, METER, MULTIPLIER, NAME, OTHER, QUALIFIER, USE, VALUE};
 use crate::scenario::InputError;
 use crate::scenario::import::keys::{Layout, Stamp, TraceKeys};
-use crate::scenario::import::table::{Column, Content, Filter, Table, names};
+use crate::scenario::import::table::{Column, Content, Filter, Table, is_among, names};
 use crate::scenario::import::unit::Unit;
 use day_row::Slots;
 
@@ -34,6 +34,10 @@ pub(super) struct Plan<'a> {
     pub sources: Vec<Source<'a>>,
     /// How many of the last `sources` are filled only on the day that has 25 hours.
     pub spare: usize,
+    /// Columns of numbers that stand among those of the meters, but are none.
+    pub strangers: Vec<&'a Column>,
+    /// Whether the columns were taken for meters unasked, and are as many as a day has intervals.
+    pub may_be_a_day: bool,
     pub unit: Option<&'a Column>,
     /// Columns that could as well name the meter. Each must agree with `meter` throughout.
     pub rivals: Vec<&'a Column>,
@@ -65,19 +69,20 @@ impl<'a> Plan<'a> {
             remove(&mut free, taken);
         }
         if values.is_none() {
-            refuse_multiplier(table, &free)?;
+            let multipliers = those(&free, |column| column.mentions(MULTIPLIER));
+            if keys.scale.is_none() {
+                refuse_multiplier(table, &multipliers)?;
+            }
+            remove(&mut free, &multipliers);
         }
-        let time = time.map_or_else(|| time::find(table, &free), Ok)?;
+        let mut time = time.map_or_else(|| time::find(table, &free), Ok)?;
         remove(&mut free, &time);
 
-        let slots = day_row::slots(table, values.as_deref().unwrap_or(&free), &time, keys)?;
+        let slots = day_row::slots(table, values.as_deref().unwrap_or(&free), &mut time, keys)?;
         let slot_columns: Vec<_> = slots.sources.iter().map(|slot| slot.column).collect();
         remove(&mut free, &slot_columns);
-        let unit = free
-            .iter()
-            .copied()
-            .find(|column| is_unit_column(table, column));
-        remove(&mut free, unit.as_slice());
+        let units = those(&free, |column| values::is_unit_column(table, column));
+        remove(&mut free, &units);
 
         let (meter, rivals) = match meter {
             Some(meter) => (meter, Vec::new()),
@@ -97,9 +102,14 @@ impl<'a> Plan<'a> {
         free.retain(|column| !filter.tests(column.index) || is_measured(column));
 
         let Slots { sources, spare } = slots;
+        let mut strangers = Vec::new();
         let (layout, sources) = if sources.is_empty() {
-            let values = values.map_or_else(|| values::find(table, &free, keys.layout), Ok)?;
+            let mut values =
+                values.map_or_else(|| values::find(table, &free, &time, keys.layout), Ok)?;
             remove(&mut free, &values);
+            if keys.value.is_none() {
+                strangers = values::take_strangers(&mut values);
+            }
             let layout = match (keys.layout, values.len()) {
                 (None, 1) | (Some(Layout::RowPerReading), _) => Layout::RowPerReading,
                 _ => Layout::ColumnPerMeter,
@@ -109,6 +119,14 @@ impl<'a> Plan<'a> {
         } else {
             (Layout::RowPerDay, sources)
         };
+        let values: Vec<_> = sources.iter().map(|source| source.column).collect();
+        let unit = values::own_unit(
+            &units,
+            &values,
+            &those(&free, |column| !is_identifier(column, &time)),
+        );
+        let is_guess =
+            layout == Layout::ColumnPerMeter && keys.layout.is_none() && keys.value.is_none();
         let stamped_at_end = match (keys.stamp, layout) {
             (Some(stamp), _) => stamp == Stamp::End,
             (None, Layout::RowPerDay) => sources.iter().all(|source| source.delay > 0),
@@ -124,6 +142,8 @@ impl<'a> Plan<'a> {
             meter,
             sources,
             spare,
+            strangers,
+            may_be_a_day: is_guess && day_row::periods(table, &values, false).is_some(),
             unit,
             rivals,
             channels,
@@ -133,8 +153,13 @@ impl<'a> Plan<'a> {
         })
     }
 
+    /// The columns of the sources.
+    pub(super) fn values(&self) -> impl Iterator<Item = &'a Column> {
+        self.sources.iter().map(|source| source.column)
+    }
+
     pub(super) fn describe(&self) -> String {
-        let values = names(self.sources.iter().map(|source| source.column));
+        let values = names(self.values());
         let values = match self.layout {
             Layout::RowPerReading if self.sources.len() > 1 => {
                 format!("a row per reading: value the sum of {values}")
@@ -173,27 +198,23 @@ fn prefer(columns: &mut Vec<&Column>, test: impl Fn(&Column) -> bool) {
 }
 
 /// A file does not say whether its values have been multiplied already.
-fn refuse_multiplier(table: &Table, free: &[&Column]) -> Result<(), InputError> {
-    let multiplies = |column: &&&Column| {
-        let is_one = |cell: &str| cell.replace(',', ".").parse() == Ok(1.0);
-        column.mentions(MULTIPLIER) && !table.cells(column).all(is_one)
+fn refuse_multiplier(table: &Table, multipliers: &[&Column]) -> Result<(), InputError> {
+    let is_one = |cell: &str| cell.replace(',', ".").parse() == Ok(1.0);
+    let Some(&column) = multipliers
+        .iter()
+        .find(|column| !table.cells(column).all(is_one))
+    else {
+        return Ok(());
     };
-    free.iter().find(multiplies).map_or(Ok(()), |&column| {
-        Err(table.header_error(
-            format!("the column {} may have to be multiplied in", names([column].into_iter())),
-            "add a column with the product if so, and set `value` to the column to take as it stands",
-        ))
-    })
-}
-
-fn too_many(table: &Table, key: &str, columns: &[&Column]) -> InputError {
-    table.header_error(
+    let factors = table.values_of(column.index)?;
+    Err(table.header_error(
         format!(
-            "more than one column could be the {key}: {}",
-            names(columns.iter().copied())
+            "the column {} may have to be multiplied in: {factors}",
+            names([column])
         ),
-        format!("set `{key}` to one of them"),
-    )
+        "set `scale` to the factor, or to 1 if the values include it; if the rows differ in it, \
+         add a column with the product and set `value` to that",
+    ))
 }
 
 fn distinct_in_sample(table: &Table, columns: &[&Column]) -> usize {
@@ -207,10 +228,21 @@ fn distinct_in_sample(table: &Table, columns: &[&Column]) -> usize {
     cells.collect::<BTreeSet<Vec<_>>>().len()
 }
 
-fn is_unit_column(table: &Table, column: &Column) -> bool {
-    column.content == Content::Text
-        && (column.mentions(UNIT) || column.heading.is_empty())
-        && table.cells(column).any(|cell| Unit::named(cell).is_some())
+/// Whether the heading says `id`. Numbers after the `time`, under one such as `David`, are readings.
+fn is_identifier(column: &Column, time: &[&Column]) -> bool {
+    let is_sure = |word: &String| {
+        word.strip_suffix("id").is_some_and(|stem| {
+            let stems = [METER, NAME, "data object record row"];
+            stem.is_empty() || stems.iter().any(|known| is_among(stem, known))
+        })
+    };
+    let may_be_readings = column.content == Content::Number
+        && column.index > time[0].index
+        && column
+            .words()
+            .iter()
+            .any(|word| word.ends_with("id") && !is_sure(word));
+    column.is_identifier() && !may_be_readings
 }
 
 /// Whether many rows share their `key` but not this column.

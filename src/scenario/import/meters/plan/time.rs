@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use super::{
     distinct_in_sample, has_unit, is_aside, is_measured, prefer, remove, tells_apart, those,
-    too_many,
 };
 use crate::scenario::InputError;
 use crate::scenario::import::calendar::Moment;
@@ -13,12 +12,32 @@ use crate::scenario::import::meters::words::{
     END, HANDLED, HOUR, METER, MINUTE, PERIOD, START, TIME,
 };
 use crate::scenario::import::number::is_missing;
-use crate::scenario::import::table::{Column, Content, Table, is_among, names};
+use crate::scenario::import::table::{Column, Content, Row, Table, is_among, names};
 
 /// Whether the dates of a column come with times other than midnight.
-pub(super) fn has_clock(table: &Table, column: &Column) -> bool {
+fn has_clock(table: &Table, column: &Column) -> bool {
     let mut moments = table.cells(column).filter_map(Moment::parse_any);
     moments.any(|moment| moment.clock.is_some_and(|clock| clock > 0))
+}
+
+/// The first of the `time` columns, or three for a year, a month and a day.
+pub(super) fn date_part<'a, 'b>(time: &'b [&'a Column]) -> &'b [&'a Column] {
+    let is_split =
+        time.len() >= 3 && time[0].content != Content::Date && time[2].content != Content::Text;
+    &time[..if is_split { 3 } else { 1 }]
+}
+
+/// The time of day of the first rows, if they all have the same.
+pub(super) fn steady_clock(table: &Table, time: &[&Column]) -> Option<i64> {
+    let clock = |row: &Row| {
+        let cells: Vec<_> = time.iter().map(|column| row.cell(column.index)).collect();
+        Some(Moment::parse_any(&cells.join(" "))?.clock.unwrap_or(0))
+    };
+    let mut clocks = table.sample.iter().filter_map(clock);
+    let first = clocks.next().unwrap_or(0);
+    let after_date = &time[date_part(time).len()..];
+    (clocks.all(|clock| clock == first) && distinct_in_sample(table, after_date) == 1)
+        .then_some(first)
 }
 
 /// The columns that together give the time, in order.
@@ -49,7 +68,7 @@ pub(super) fn find<'a>(table: &Table, free: &[&'a Column]) -> Result<Vec<&'a Col
             (&[clock], _) => time.push(clock),
             ([], Some(hour)) => time.extend([hour].into_iter().chain(part(MINUTE))),
             ([], None) => time.extend(numbered_clock(table, &numbers, &time)),
-            _ => return Err(too_many(table, "time", &clocks)),
+            _ => return Err(too_many(table, &clocks)),
         }
     }
     time.extend(free.iter().find(|column| is_half_of_day(table, column)));
@@ -100,8 +119,31 @@ fn choose_date<'a>(table: &Table, mut dates: Vec<&'a Column>) -> Result<&'a Colu
             format!("none of the columns holds dates: {}", names(&table.columns)),
             "set `time` to the column of dates; if these are not the columns, set `separator` or `header_line`",
         )),
-        _ => Err(too_many(table, "time", &dates)),
+        _ => Err(too_many(table, &dates)),
     }
+}
+
+fn too_many(table: &Table, columns: &[&Column]) -> InputError {
+    let first = |content| {
+        table
+            .columns
+            .iter()
+            .find(|column| column.content == content)
+    };
+    let pair = first(Content::Date).zip(first(Content::Clock));
+    let example = pair.map(|(date, clock)| {
+        format!(
+            ", or to a date and a time of day, as in `time = [{}]`",
+            names([date, clock])
+        )
+    });
+    table.header_error(
+        format!(
+            "more than one column could be the time: {}",
+            names(columns.iter().copied())
+        ),
+        format!("set `time` to one of them{}", example.unwrap_or_default()),
+    )
 }
 
 /// Whether `timed` says all that `date` does: it divides its dates, or falls on them.
@@ -130,11 +172,8 @@ fn prefer_start(table: &Table, columns: &mut Vec<&Column>) {
 }
 
 /// A column of numbers that divides each date: the periods of a day, its hours or its fractions.
-fn numbered_clock<'a>(
-    table: &Table,
-    numbers: &[&'a Column],
-    date: &[&Column],
-) -> Option<&'a Column> {
+/// Or two, for the hour and the period within it.
+fn numbered_clock<'a>(table: &Table, numbers: &[&'a Column], date: &[&Column]) -> Vec<&'a Column> {
     let mut clocks = those(numbers, |column| {
         [PERIOD, HOUR, "time zeit tijd"]
             .iter()
@@ -144,7 +183,11 @@ fn numbered_clock<'a>(
             && tells_apart(table, column, date)
     });
     prefer_start(table, &mut clocks);
-    Some(*clocks.first()?).filter(|_| clocks.len() == 1)
+    match clocks[..] {
+        [_] => clocks,
+        [hour, period] if hour.mentions(HOUR) && period.mentions(PERIOD) => clocks,
+        _ => Vec::new(),
+    }
 }
 
 fn is_half_of_day(table: &Table, column: &Column) -> bool {

@@ -1,10 +1,12 @@
 //! Which columns hold the readings.
 
-use super::{has_unit, is_measured, prefer, those};
+use super::{has_unit, is_aside, is_identifier, is_measured, prefer, remove, those};
 use crate::scenario::InputError;
 use crate::scenario::import::calendar::Moment;
 use crate::scenario::import::keys::Layout;
-use crate::scenario::import::meters::words::{EXPORT, METER, OTHER, QUALIFIER, TIME, USE};
+use crate::scenario::import::meters::words::{
+    HOUR, METER, MINUTE, OTHER, QUALIFIER, SUM, TIME, UNIT, USE,
+};
 use crate::scenario::import::number::is_digits;
 use crate::scenario::import::table::{Column, Content, Table, is_among, names};
 use crate::scenario::import::unit::Unit;
@@ -13,6 +15,7 @@ use crate::scenario::import::unit::Unit;
 pub(super) fn find<'a>(
     table: &Table,
     free: &[&'a Column],
+    time: &[&Column],
     layout: Option<Layout>,
 ) -> Result<Vec<&'a Column>, InputError> {
     let mut values = those(free, |column| {
@@ -29,13 +32,20 @@ pub(super) fn find<'a>(
         if values.is_empty() {
             values = those(free, is_named);
         }
-        narrow(table, &mut values);
+        narrow(table, time, &mut values);
         if values.len() > 1 {
+            let of_a_day = if values.len() >= 24 {
+                "if they are the intervals of a day, set `layout = \"row-per-day\"`; otherwise "
+            } else {
+                ""
+            };
             return Err(table.header_error(
                 format!("more than one column could be the value: {}", names(values)),
-                "set `value` to one of them; if each is a meter, list them in `value` or set \
-                 `layout = \"column-per-meter\"`; to add them up, list them and set \
-                 `layout = \"row-per-reading\"`",
+                format!(
+                    "{of_a_day}set `value` to one of them; if each is a meter, list them in `value` or set \
+                     `layout = \"column-per-meter\"`; to add them up, list them and set \
+                     `layout = \"row-per-reading\"`"
+                ),
             ));
         }
     }
@@ -53,11 +63,11 @@ pub(super) fn find<'a>(
 
 /// Removes the columns that are plainly something else. No column that could be use gives way to
 /// another that could.
-fn narrow(table: &Table, values: &mut Vec<&Column>) {
+fn narrow(table: &Table, time: &[&Column], values: &mut Vec<&Column>) {
     values.retain(|column| {
         let is_other = column.mentions(OTHER)
             || column.mentions(QUALIFIER) && !is_measured(column)
-            || column.is_identifier()
+            || is_identifier(column, time)
             || Unit::divides_in(&column.heading);
         has_unit(column) || !is_other
     });
@@ -75,19 +85,86 @@ fn narrow(table: &Table, values: &mut Vec<&Column>) {
             || is_measured(column)
             || !(column.mentions(TIME) && (any_measured || holds_times()))
     });
-    if values
+    // Any other heading with a unit, such as `Peak (kW)`, may stand beside the readings.
+    let plain: Vec<_> = values
         .iter()
-        .any(|column| has_unit(column) && !column.mentions(EXPORT))
-    {
-        let is_amount = |column: &&Column| {
-            Unit::stated_in(&column.heading).is_some_and(|unit| unit.per_seconds.is_none())
-        };
-        let any_amount = values.iter().any(is_amount);
+        .filter_map(|column| unit_of_plain_use(column))
+        .collect();
+    if !plain.is_empty() {
+        let any_amount = plain.iter().any(|unit| unit.per_seconds.is_none());
         values.retain(|column| {
-            let restates = any_amount && column.mentions("power demand load");
-            has_unit(column) || column.mentions(USE) && !restates
+            let rivals = if any_amount {
+                column.mentions(USE) && !column.mentions("power demand load")
+            } else {
+                is_measured(column)
+            };
+            has_unit(column) || rivals
         });
     }
+}
+
+/// The unit of a heading that says nothing but that and words for use, as `Energy (kWh)` does.
+fn unit_of_plain_use(column: &Column) -> Option<Unit> {
+    const FILLERS: &str = "k m in per half hour hh interval active value electricity gas water";
+    let is_plain = |word: &String| {
+        is_among(word, USE) || is_among(word, FILLERS) || Unit::in_any_case(word).is_some()
+    };
+    Unit::stated_in(&column.heading).filter(|_| column.words().iter().all(is_plain))
+}
+
+/// Takes from the columns of `meters` those whose headings, unlike the rest, say that they are none.
+pub(super) fn take_strangers<'a>(meters: &mut Vec<&'a Column>) -> Vec<&'a Column> {
+    let mut strangers = meters.clone();
+    let counts = |word: &String| {
+        let vocabularies = [TIME, HOUR, MINUTE, QUALIFIER, "index id no nr"];
+        vocabularies.iter().any(|known| is_among(word, known))
+    };
+    prefer(
+        meters,
+        |column| !matches!(column.words(), [word] if counts(word)),
+    );
+    prefer(meters, |column| !column.mentions(OTHER));
+    prefer(meters, |column| !column.mentions(SUM));
+    remove(&mut strangers, meters);
+    strangers
+}
+
+pub(super) fn is_unit_column(table: &Table, column: &Column) -> bool {
+    column.content == Content::Text
+        && (column.mentions(UNIT) || column.heading.is_empty())
+        && table.cells(column).any(|cell| Unit::named(cell).is_some())
+}
+
+/// The one of `units` that is about the `values`, and not about one of the `others`. A column of
+/// units belongs to the values that it is named after, or else to the nearest before it.
+pub(super) fn own_unit<'a>(
+    units: &[&'a Column],
+    values: &[&'a Column],
+    others: &[&'a Column],
+) -> Option<&'a Column> {
+    let rivals = those(others, |column| {
+        column.content == Content::Number
+            && !column.heading.is_empty()
+            && !is_aside(column)
+            && !has_unit(column)
+            && values.len() == 1
+    });
+    let owners = [values, &rivals].concat();
+    units.iter().copied().find(|unit| {
+        let distance = |column: &&&Column| {
+            let is_namesake = column
+                .words()
+                .iter()
+                .any(|word| unit.words().contains(word));
+            (
+                !is_namesake,
+                column.index > unit.index,
+                column.index.abs_diff(unit.index),
+            )
+        };
+        let owner = owners.iter().min_by_key(distance);
+        owner.is_some_and(|owner| values.iter().any(|column| column.index == owner.index))
+    })
 }
 
 /// Whether several headings differ only in a label, as `MT_001` and `MT_002` or `meter A` and

@@ -21,6 +21,9 @@ const SIDES: [Point; 8] = [
     (-1.0, 1.0),
 ];
 
+/// How much further out a name may lie, at the end of a line, among many nodes.
+const LEADERS: [u8; 8] = [0, 8, 14, 20, 28, 36, 44, 56];
+
 pub(super) fn marker(kind: NodeKind) -> Marker {
     match kind {
         NodeKind::PubFog => Marker::Circle,
@@ -131,7 +134,7 @@ impl Map<'_, '_> {
         self.page.polygon(head, pen.colour);
     }
 
-    /// Names each usc_fog, and each pub_fog of a small city, on the side where the name hides
+    /// Names each usc_fog, and each pub_fog of a small city, in the place where the name hides
     /// least of the nodes and `arcs`. A name without a clear place is left out.
     pub(super) fn names(&self, nodes: &[NodeRow], arcs: &[Vec<Point>]) {
         let of_kind = |kind| nodes.iter().filter(move |node| node.kind == kind);
@@ -146,9 +149,10 @@ impl Map<'_, '_> {
             let name = shorten(&node.node, SMALL, 56.0);
             let half = (width(&name, SMALL) / 2.0 + 0.8, SMALL / 2.0);
             let (centre, gap) = (self.at(node), self.radius(node) + 1.0);
-            let beside = |(x, y): Point| Patch {
-                centre: (centre.0 + x * (gap + half.0), centre.1 + y * (gap + half.1)),
-                half,
+            let beside = |(x, y): Point, leader: u8| {
+                let gap = gap + f64::from(leader) / libm::hypot(x, y);
+                let centre = (centre.0 + x * (gap + half.0), centre.1 + y * (gap + half.1));
+                (Patch { centre, half }, leader)
             };
             let free = |patch: &Patch| {
                 patch.lies_in(self.frame) && !taken.iter().any(|other| other.overlaps(patch))
@@ -171,9 +175,21 @@ impl Map<'_, '_> {
                     |arc: &&Vec<Point>| arc.iter().any(|&point| patch.is_near(point, 0.0));
                 4 * (nodes.count() + heads.count()) + arcs.iter().filter(crosses).count()
             };
-            let places = SIDES.into_iter().map(beside).filter(free);
-            if let Some(patch) = places.filter(|patch| !misleads(patch)).min_by_key(hidden) {
+            let leaders = if few { &LEADERS[..1] } else { &LEADERS };
+            let best = leaders
+                .iter()
+                .flat_map(|&leader| SIDES.map(|side| beside(side, leader)))
+                .filter(|(patch, _)| free(patch) && !misleads(patch))
+                .min_by_key(|(patch, _)| hidden(patch));
+            if let Some((patch, leader)) = best {
                 let (top_left, bottom_right) = patch.corners();
+                if leader > 0 {
+                    let ends = [
+                        square(node).nearest(patch.nearest(centre)),
+                        patch.nearest(centre),
+                    ];
+                    self.page.line(ends, Pen::solid(GREY, 0.35));
+                }
                 self.page.rectangle(top_left, bottom_right, WHITE);
                 self.page
                     .text(patch.centre, &name, SMALL, Align::Middle, INK);
@@ -198,6 +214,12 @@ impl Patch {
             )
         };
         (corner(-1.0), corner(1.0))
+    }
+
+    /// Its point that is closest to another.
+    fn nearest(&self, (x, y): Point) -> Point {
+        let ((left, top), (right, bottom)) = self.corners();
+        (x.max(left).min(right), y.max(top).min(bottom))
     }
 
     fn lies_in(&self, frame: &Frame) -> bool {

@@ -5,8 +5,7 @@
 //! can look at the whole file.
 
 use jiff::SignedDuration;
-use jiff::civil::{Date, Time};
-use jiff::fmt::strtime::BrokenDownTime;
+use jiff::civil::Date;
 
 use super::keys::DateOrder;
 use super::number::{Decimal, ONE, is_digits};
@@ -61,21 +60,6 @@ impl Moment {
             })
     }
 
-    /// Reads a time by a `strftime` pattern, at whose end a `*` stands for any text.
-    pub(super) fn parse_as(pattern: &str, text: &str) -> Option<Self> {
-        let parts = match pattern.strip_suffix('*') {
-            Some(start) => BrokenDownTime::parse_prefix(start, text).ok()?.0,
-            None => BrokenDownTime::parse(pattern, text).ok()?,
-        };
-        let time = parts.to_datetime().ok()?;
-        let day = day_number(time.year(), time.month().into(), time.day().into())?;
-        Some(Self {
-            date: Written::Day(day),
-            clock: Some(time.time().duration_since(Time::midnight()).as_secs()),
-            offset: parts.offset().map(|offset| (offset.seconds() / 60) as i16),
-        })
-    }
-
     /// Reads a written date, with a time if one follows.
     pub(super) fn parse(text: &str) -> Option<Self> {
         let mut scanner = Scanner(text);
@@ -90,7 +74,7 @@ impl Moment {
         scanner.skip_to_clock();
         let clock = padded.or_else(|| scanner.attempt(Scanner::clock));
         if let Some(start) = clock.filter(|_| !scanner.0.is_empty()) {
-            let tight = !text.contains('T') && !has_seconds(text);
+            let tight = !text.contains('T') && !has_seconds(text) && !is_packed_offset(text);
             scanner.attempt(|scanner| scanner.end_of_range(start, tight));
         }
         let offset = scanner.attempt(Scanner::zone);
@@ -160,7 +144,13 @@ fn has_seconds(text: &str) -> bool {
         .any(|part| matches!(part, [b':', _, _, b':']))
 }
 
-fn day_number(year: i16, month: i16, day: i16) -> Option<i64> {
+/// The end of a range is spelt like its start, which the `-0500` of `04:00-0500` is not.
+fn is_packed_offset(text: &str) -> bool {
+    text.rsplit_once('-')
+        .is_some_and(|(start, end)| start.contains(':') && end.len() == 4 && is_digits(end))
+}
+
+pub(super) fn day_number(year: i16, month: i16, day: i16) -> Option<i64> {
     let year = match year {
         0..70 => year + 2000,
         70..100 => year + 1900,

@@ -217,7 +217,9 @@ fn split_pair<'a>(column: &Column, cell: &'a str) -> Result<[&'a str; 2], InputE
     let is_swapped = at(Axis::Longitude)
         .zip(at(Axis::Latitude))
         .is_some_and(|(east, north)| east < north);
-    let pair = cell.split_once(", ").or_else(|| cell.split_once(','));
+    // `48,85` is one number.
+    let tight = || cell.split_once(',').filter(|_| cell.contains(['.', '°']));
+    let pair = cell.split_once(", ").or_else(tight);
     match (place::split_point(cell), pair) {
         (Some((longitude, latitude)), _) => Ok([latitude, longitude]),
         (None, Some((longitude, latitude))) if is_swapped => Ok([latitude, longitude]),

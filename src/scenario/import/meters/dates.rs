@@ -40,7 +40,11 @@ impl<'a> Dates<'a> {
         let spelling = Spelling::find(table, columns, keys.time_format.as_deref())?;
         let blanks = table.cells(columns[0]).filter(|cell| cell.is_empty());
         let carries = columns.len() > 1 && 2 * blanks.count() >= table.sample.len();
-        let day_part = DayPart::find(table, columns)?;
+        let day_part = if spelling.spans(table, columns) {
+            None
+        } else {
+            DayPart::find(table, columns)?
+        };
         let packed = spelling
             .packing()
             .map(|_| "dates are digits without separators".to_owned());
@@ -90,7 +94,8 @@ impl<'a> Dates<'a> {
                 "" => return None,
                 cell => cell,
             };
-            let is_minute = matches!(column.words(), [word] if is_among(word, MINUTE));
+            let is_minute = matches!(column.words(), [word] if is_among(word, MINUTE))
+                && !matches!(self.spelling, Spelling::Pattern(_));
             minutes = (minutes || is_minute) && !cell.starts_with(char::is_alphabetic);
             self.joined.push_str(match (minutes, cell.len()) {
                 (true, 1) => ":0",

@@ -16,19 +16,20 @@ fn on_one_date(a: &Raw, b: &Raw) -> bool {
 /// Moves the 00:00 that ends the rows of each date to the next, in a file that runs either way.
 pub(super) fn mend_closing_midnights(values: &mut [Raw], skips: &mut Skips) {
     for _ in 0..2 {
-        let days = || values.chunk_by(on_one_date);
-        let closed = days().filter(|day| runs_up_to_midnight(day)).count();
-        // In rows that are in no order, a day may do so by chance.
-        if closed > 0 && 2 * closed >= days().count() {
+        let days = || {
+            let days = values.chunk_by(on_one_date);
+            days.filter(|day| day.iter().any(|raw| clock(raw) == 0))
+        };
+        let closed = || days().filter(|day| runs_up_to_midnight(day));
+        // In rows that are in no order, a few may do so by chance.
+        if 2 * closed().count() >= days().count() && 4 * closed().flatten().count() > values.len() {
             for day in values.chunk_by_mut(on_one_date) {
-                if let [.., before, last] = day
-                    && clock(last) == 0
-                    && clock(before) > 0
-                {
-                    last.time += DAY;
+                let later = day.iter_mut().skip_while(|raw| clock(raw) == 0);
+                for raw in later.filter(|raw| clock(raw) == 0) {
+                    raw.time += DAY;
                     skips.note(
                         "times of 00:00 that close their date, read as 24:00",
-                        last.line.into(),
+                        raw.line.into(),
                     );
                 }
             }
@@ -37,17 +38,14 @@ pub(super) fn mend_closing_midnights(values: &mut [Raw], skips: &mut Skips) {
     }
 }
 
-/// Whether the rows of a date go forward until one step before midnight, and then give 00:00.
+/// Whether the rows of a date go forward until past noon, and then give 00:00.
 fn runs_up_to_midnight(day: &[Raw]) -> bool {
-    let [rest @ .., last] = day else {
-        return false;
-    };
-    let steps = || rest.windows(2).map(|pair| pair[1].time - pair[0].time);
-    clock(last) == 0
-        && rest.len() > 2
+    let midnights = day.iter().rev().take_while(|raw| clock(raw) == 0).count();
+    let rest = &day[..day.len() - midnights];
+    midnights > 0
+        && matches!(rest, [_, _, .., last] if clock(last) > DAY / 2)
         // The clock may go back by an hour.
-        && steps().all(|step| step > -HOUR)
-        && steps().max() >= rest.last().map(|before| DAY - clock(before))
+        && rest.windows(2).all(|pair| pair[1].time - pair[0].time > -HOUR)
 }
 
 /// Refuses times that go from 12 to 1 o'clock and never beyond, as their halves of the day would

@@ -163,8 +163,12 @@ fn repeated_hour(day: &[Point]) -> Option<std::ops::RangeInclusive<i64>> {
         .filter(at_night)
         .filter(|same| same.len() >= 2 * copies)
         .collect();
-    let doubled = if doubled.is_empty() {
-        // A short excerpt may hold nothing but that hour.
+    let span = doubled
+        .first()
+        .zip(doubled.last())
+        .map(|(first, last)| last[0].time - first[0].time);
+    let doubled = if span.is_none_or(|span| span >= HOUR) {
+        // A short excerpt may hold nothing but that hour, and a row nearby may be a mere copy.
         times()
             .filter(|same| at_night(same) && differ(same))
             .collect()

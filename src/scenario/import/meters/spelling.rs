@@ -2,10 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use jiff::civil::Time;
+use jiff::fmt::strtime::BrokenDownTime;
+
 use super::packed::{ENOUGH_LINES, Packing};
 use crate::scenario::InputError;
-use crate::scenario::import::calendar::{Moment, parse_clock};
-use crate::scenario::import::table::{Column, Table};
+use crate::scenario::import::calendar::{DAY, Moment, Written, day_number, parse_clock};
+use crate::scenario::import::table::{Column, Row, Table};
 
 #[derive(Clone, Copy)]
 pub(super) enum Spelling<'a> {
@@ -35,7 +38,7 @@ impl<'a> Spelling<'a> {
         Self::of_dashes(table, columns[columns.len() - 1])
     }
 
-    /// The ends of ranges move with their starts, and meet them. Offsets stay.
+    /// The ends of ranges move with their starts, and meet them. Offsets stay, and end at -12:00.
     fn of_dashes(table: &Table, column: &Column) -> Result<Self, InputError> {
         const ENOUGH: usize = 24;
         if !table
@@ -52,13 +55,25 @@ impl<'a> Spelling<'a> {
             pairs.extend(split_at_dash(row.cell(column.index)).map(|(_, clocks)| clocks));
         }
         let (starts, ends): (BTreeSet<_>, BTreeSet<_>) = pairs.iter().copied().unzip();
-        Ok(if 2 * ends.len() <= starts.len() {
+        Ok(if ends.last() > Some(&(DAY / 2)) {
+            Self::Ranges
+        } else if 2 * ends.len() <= starts.len() {
             Self::Offsets
         } else if starts.len() > 1 && !starts.is_disjoint(&ends) {
             Self::Ranges
         } else {
             Self::Plain
         })
+    }
+
+    /// Whether the user's pattern reads the time of day too, from the `columns` joined by spaces.
+    pub(super) fn spans(self, table: &Table, columns: &[&Column]) -> bool {
+        let has_clock = |row: &Row| {
+            let cells = Vec::from_iter(columns.iter().map(|column| row.cell(column.index)));
+            let moment = self.parse(&cells.join(" "));
+            moment.is_some_and(|moment| moment.clock.is_some())
+        };
+        matches!(self, Self::Pattern(_)) && table.sample.iter().any(has_clock)
     }
 
     pub(super) fn packing(self) -> Option<Packing> {
@@ -71,7 +86,7 @@ impl<'a> Spelling<'a> {
     /// Reads the time cells of a row, which are joined and unpacked.
     pub(super) fn parse(self, text: &str) -> Option<Moment> {
         let dashed = match self {
-            Self::Pattern(pattern) => return Moment::parse_as(pattern, text),
+            Self::Pattern(pattern) => return parse_as(pattern, text),
             Self::Ranges | Self::Offsets => split_at_dash(text),
             Self::Plain | Self::Packed(_) => None,
         };
@@ -97,6 +112,25 @@ impl<'a> Spelling<'a> {
             }
         }
     }
+}
+
+/// Reads a time by a `strftime` pattern, at whose end a `*` stands for any text.
+fn parse_as(pattern: &str, text: &str) -> Option<Moment> {
+    let parts = match pattern.strip_suffix('*') {
+        Some(start) => BrokenDownTime::parse_prefix(start, text).ok()?.0,
+        None => BrokenDownTime::parse(pattern, text).ok()?,
+    };
+    if let Some(unix) = parts.timestamp() {
+        return Moment::parse_number(&unix.as_second().to_string());
+    }
+    let time = parts.to_datetime().ok()?;
+    let day = day_number(time.year(), time.month().into(), time.day().into())?;
+    let clock = time.time().duration_since(Time::midnight()).as_secs();
+    Some(Moment {
+        date: Written::Day(day),
+        clock: parts.hour().map(|_| clock),
+        offset: parts.offset().map(|offset| (offset.seconds() / 60) as i16),
+    })
 }
 
 /// For a text that ends like `04:00-05:00`: what stands before the dash, and both times.

@@ -54,3 +54,32 @@ fn a_closing_midnight_does_not_start_another_day() {
     assert_eq!(trace("", every(720, "Wh", [1; 5])).unwrap().days, 2);
     assert_eq!(trace("", every(1440, "Wh", [1; 5])).unwrap().days, 5);
 }
+
+#[test]
+fn rows_may_be_missing_or_repeated_around_a_closing_midnight() {
+    let file = |hours: &[u32]| {
+        let rows = hours.iter().map(|hour| format!("2024-01-15 {hour}:00,1\n"));
+        format!("time,Wh\n{}", rows.collect::<String>())
+    };
+    for hours in [&[20, 21, 22, 0][..], &[20, 21, 22, 0, 0], &[0, 22, 21, 20]] {
+        assert_eq!(series("", file(hours)), ["1: 1200=1 1260=1 1320=1 1439=1"]);
+    }
+}
+
+#[test]
+fn a_copied_row_does_not_hide_the_repeated_hour() {
+    let rows = ["0:00,1", "0:00,1", "1:00,2", "2:00,4", "2:00,8", "3:00,16"];
+    let rows = rows.map(|row| format!("2024-10-27 {row}\n")).concat();
+    assert_eq!(total("kind = 'interval'", format!("time,Wh\n{rows}")), 31);
+}
+
+#[test]
+fn shuffled_rows_do_not_close_a_date_by_chance() {
+    let others = (1..=9).flat_map(|hour| [hour, 24 + hour]);
+    let hours = [24, 12, 13, 14, 0, 40].into_iter().chain(others);
+    let rows: String = hours
+        .map(|hour| format!("{},1\n", at(3600 * hour)))
+        .collect();
+    let trace = trace("", format!("time,Wh\n{rows}")).unwrap();
+    assert_eq!((amounts(&trace).len(), trace.skipped), (24, vec![]));
+}

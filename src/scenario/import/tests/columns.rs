@@ -195,6 +195,8 @@ fn not_every_column_among_meters_is_one() {
         "Total consumption",
         "Outdoor temperature",
         "Cost",
+        "Standing charge (p)",
+        "Row number",
         "index",
         "Month",
         "Irradiance (W)",
@@ -218,4 +220,41 @@ fn a_refusal_names_the_columns_of_date_and_time() {
     assert_refused(trace("", content), 1, &[both]);
     assert_refused(trace("time = 'day'", content), 3, &[both]);
     assert_eq!(series(both, content), ["1: 0=1 30=2"]);
+}
+
+#[test]
+fn a_meter_may_be_named_like_something_else() {
+    for names in [
+        "R,S,T",
+        "Office,Charge point 1,Row house",
+        "Gym,Class 1,Group A",
+    ] {
+        let keys = "unit = 'Wh'\nlayout = 'column-per-meter'";
+        assert_eq!(total(keys, every(60, names, ["1,2,4"])), 7, "{names}");
+    }
+    let beside = |other| every(60, &format!("M1,M2,M3,{other}"), ["1,2,4,7"]);
+    assert_eq!(
+        series("unit = 'L'", beside("Total")),
+        ["M1: 0=1", "M2: 0=2", "M3: 0=4"]
+    );
+    assert_refused(trace("", beside("Garden")), 1, &["`value`", "M1"]);
+    assert_eq!(
+        total("", every(60, "Energy delivered (Wh),Version", ["1,2"])),
+        1
+    );
+}
+
+#[test]
+fn a_number_that_never_changes_may_name_the_meter() {
+    let file = |name| {
+        every(
+            60,
+            "MPAN,Usage",
+            (0..9).map(|at| format!("{name},{}", at % 2)),
+        )
+    };
+    let trace = trace("unit = 'Wh'", file(4711)).unwrap();
+    assert_eq!(trace.meters[0].name, "4711");
+    assert_eq!(amounts(&trace), [0, 1, 0, 1, 0, 1, 0, 1, 0]);
+    assert_refused(super::trace("unit = 'Wh'", file(0)), 1, &["`value`"]);
 }

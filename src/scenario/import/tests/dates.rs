@@ -245,6 +245,14 @@ fn the_column_tells_a_range_from_an_offset() {
             ["03:30-05:00", "04:00-05:00", "04:30-05:00"],
             "1: 210=1 240=1 270=1",
         ),
+        (
+            ["03:30-0500", "04:00-0500", "04:30-0500"],
+            "1: 210=1 240=1 270=1",
+        ),
+        (
+            ["00:00-07:59", "08:00-15:59", "16:00-23:59"],
+            "1: 0=1 480=1 960=1",
+        ),
     ] {
         let dates = clocks.map(|clock| format!("2024-01-15 {clock}"));
         assert_eq!(
@@ -286,4 +294,24 @@ fn times_that_have_lost_a_part_are_refused() {
     assert_refused(trace("", halves), 6, &["AM or PM"]);
     let narrow = dated(&["2024-01-08", "2024-01-09", "########"]);
     assert_refused(trace("", narrow), 4, &["widen"]);
+}
+
+#[test]
+fn a_pattern_spells_all_the_time_columns_or_only_the_date() {
+    for (pattern, header, time) in [
+        ("%d%m%Y %H%M", "date,time", "05032024,1300"),
+        ("%F %H", "date,hour", "2024-03-05,13"),
+        (
+            "%Y %m %d %H %M",
+            "year,month,day,hour,minute",
+            "2024,3,5,13,0",
+        ),
+        ("%d%b%Y*", "date,hour", "05Mar2024,13"),
+        ("%s", "time", "1709643600"),
+    ] {
+        let columns = Vec::from_iter(header.split(','));
+        let keys = format!("time = {columns:?}\ntime_format = '{pattern}'");
+        let trace = trace(&keys, format!("{header},Wh\n{time},1\n")).unwrap();
+        assert_says(&trace.understood, "from 2024-03-05 13:00:00");
+    }
 }

@@ -88,6 +88,30 @@ fn the_date_of_a_row_may_have_any_form() {
             0,
         ),
         (
+            ["date,read at", "2024-01-01,23:59", "2024-01-02,23:59"],
+            clock,
+            0,
+        ),
+        (
+            ["date,interval", "2024-01-01,0:30", "2024-01-02,0:30"],
+            number,
+            0,
+        ),
+        (
+            ["date,start", "2024-01-01,6:00", "2024-01-02,6:00"],
+            number,
+            6,
+        ),
+        (
+            [
+                "start,end",
+                "2024-01-01 0:00,2024-01-01 23:59",
+                "2024-01-02 0:00,2024-01-02 23:59",
+            ],
+            clock,
+            0,
+        ),
+        (
             ["date", "2024-06-01T23:00Z", "2024-06-02T23:00Z"],
             clock,
             23,
@@ -123,4 +147,12 @@ fn headings_that_could_be_meters_need_the_layout() {
     }
     let often = half_hours(["time", "2024-01-01 0:00", "2024-01-01 0:30"], headings[0]);
     assert_eq!(series("unit = 'W'", often).len(), 48);
+}
+
+#[test]
+fn a_repeated_day_keeps_its_midnight() {
+    let time = ["date", "2024-01-01", "2024-01-02"];
+    let content = half_hours(time, |hour, minute| format!("{hour}:{minute:02}"));
+    let last = content.lines().last().unwrap();
+    assert_half_hours("", &format!("{content}{last}\n"), 0);
 }

@@ -152,6 +152,7 @@ fn one_column_may_hold_both_coordinates() {
     assert_refused(sites("", content), 1, &["set both"]);
     let keys = "latitude = 'Geo Point'\nlongitude = 'Geo Point'";
     assert_eq!(sites(keys, content).unwrap(), [site(Some("a"), 48.5, 2.25)]);
+    assert_refused(sites(keys, "id;Geo Point\na;48,5\n"), 2, &["two columns"]);
     assert_refused(sites("", "lat,lon\n48.5 2.25,2\n"), 2, &["not a latitude"]);
 }
 

@@ -10,6 +10,7 @@ fn a_column_of_units_is_about_its_own_values() {
         ("Energy,Unit,Power,Unit", "1,kWh,8,W", 2, 1000),
         ("Energy,Unit,Power,Unit", "1,kWh,8,W", 4, 4),
         ("Use,Peak,Peak unit,Use unit", "1,8,W,kWh", 2, 1000),
+        ("Value,Estimated,Minutes,Unit", "1,0,30,kWh", 2, 1000),
         ("Unit,Value,Cost", "kWh,1,8", 3, 1000),
     ] {
         let trace = trace(&format!("value = {value}"), every(30, header, [row; 2]));
@@ -74,6 +75,7 @@ fn a_scale_multiplies_the_values_exactly() {
             assert_refused(trace("", content), 1, &["`scale`"]);
         }
     }
+    assert_eq!(total("", every(60, "Wh,Multiplier", ["1,", "2,1"])), 3);
     for factor in ["0", "-1", "1e9", "nan"] {
         assert!(toml::from_str::<TraceKeys>(&format!("file = ''\nscale = {factor}")).is_err());
     }

@@ -8,7 +8,7 @@ use crate::scenario::InputError;
 use crate::scenario::import::calendar::{self, DAY, parse_clock};
 use crate::scenario::import::keys::{Layout, Stamp, TraceKeys};
 use crate::scenario::import::meters::day_part::PERIODS_IN_A_DAY;
-use crate::scenario::import::meters::words::{HOUR, PERIOD, USE, VALUE};
+use crate::scenario::import::meters::words::{HOUR, PERIOD, START, USE, VALUE};
 use crate::scenario::import::number::Decimal;
 use crate::scenario::import::table::{Column, Content, Table, is_among, words};
 use crate::scenario::import::unit::Unit;
@@ -24,7 +24,7 @@ pub(super) struct Slots<'a> {
 }
 
 /// The columns among `columns` that are times of day; none if the file has another layout. Beside
-/// them, a column of times that varies is about something else, and is taken out of `time`.
+/// them, a column of times is taken out of `time`, unless it is a start that stays the same.
 pub(super) fn slots<'a>(
     table: &Table,
     columns: &[&'a Column],
@@ -36,27 +36,34 @@ pub(super) fn slots<'a>(
         Some(_) => return Ok(Slots::default()),
         None => false,
     };
-    let start = steady_clock(table, time);
     let mut sources = by_clock(columns, keys.stamp);
-    if !(told || start.is_some() || sources.len() >= HOURS) {
+    if !(told || steady_clock(table, time).is_some() || sources.len() >= HOURS) {
         return Ok(Slots::default());
     }
-    if start.is_none() && keys.time.is_none() {
-        time.truncate(date_part(time).len());
-    }
+    let date = date_part(time).len();
+    let is_start = steady_clock(table, time).is_some()
+        && time[date..].iter().any(|column| column.mentions(START));
+    let kept = if is_start || keys.time.is_some() {
+        time.len()
+    } else {
+        date
+    };
+    let start = steady_clock(table, &time[..kept]);
     if let [first, _, ..] = &sources[..] {
         // Times count from the row's own, so a day from 6:00 must not have those hours twice.
         let counted = start.filter(|start| (0..=calendar::HOUR).contains(&(first.delay - start)));
         for source in &mut sources {
             source.delay -= counted.unwrap_or(0);
         }
+        time.truncate(kept);
         return Ok(Slots { sources, spare: 0 });
     }
     let (stem, mut day) = numbered(columns, told);
     if !told {
         let slots = divide_day(table, &day, keys).filter(|_| is_of_times(&stem));
-        return Ok(slots.unwrap_or_default());
+        return Ok(slots.inspect(|_| time.truncate(kept)).unwrap_or_default());
     }
+    time.truncate(kept);
     if day.len() < HOURS - 1 {
         day = most_alike(columns);
     }

@@ -38,6 +38,7 @@ pub(super) fn meters<'a>(
                     || column.words().len() == 1
                         && !column.heading.contains(char::is_numeric)
                         && (column.index < time[0].index
+                            || is_one_name(table, column, free)
                             || 3 * distinct_in_sample(table, time) <= 2 * rows);
                 let counts_rows = rows > 1
                     && distinct_in_sample(table, &[column]) == rows
@@ -96,6 +97,17 @@ pub(super) fn is_label(table: &Table, column: &Column) -> bool {
         _ => false,
     };
     holds_names && !is_time && !is_aside(column)
+}
+
+/// Whether a column has the same number in many rows, and not 0, while another has readings.
+fn is_one_name(table: &Table, column: &Column, free: &[&Column]) -> bool {
+    let varies = |column: &Column| distinct_in_sample(table, &[column]) > 1;
+    table.sample.len() > 8
+        && !varies(column)
+        && table.cells(column).all(|cell| cell.parse() != Ok(0.0))
+        && free
+            .iter()
+            .any(|other| other.content == Content::Number && varies(other))
 }
 
 fn is_whole(table: &Table, column: &Column) -> bool {

@@ -13,6 +13,7 @@ use std::collections::BTreeSet;
 use super::words::{END, METER, MULTIPLIER, NAME, OTHER, QUALIFIER, USE, VALUE};
 use crate::scenario::InputError;
 use crate::scenario::import::keys::{Layout, Stamp, TraceKeys};
+use crate::scenario::import::number::is_missing;
 use crate::scenario::import::table::{Column, Content, Filter, Table, is_among, names};
 use crate::scenario::import::unit::Unit;
 use day_row::Slots;
@@ -121,6 +122,7 @@ impl<'a> Plan<'a> {
         };
         let values: Vec<_> = sources.iter().map(|source| source.column).collect();
         let unit = values::own_unit(
+            table,
             &units,
             &values,
             &those(&free, |column| !is_identifier(column, &time)),
@@ -199,7 +201,7 @@ fn prefer(columns: &mut Vec<&Column>, test: impl Fn(&Column) -> bool) {
 
 /// A file does not say whether its values have been multiplied already.
 fn refuse_multiplier(table: &Table, multipliers: &[&Column]) -> Result<(), InputError> {
-    let is_one = |cell: &str| cell.replace(',', ".").parse() == Ok(1.0);
+    let is_one = |cell: &str| is_missing(cell) || cell.replace(',', ".").parse() == Ok(1.0);
     let Some(&column) = multipliers
         .iter()
         .find(|column| !table.cells(column).all(is_one))

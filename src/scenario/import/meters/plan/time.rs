@@ -110,7 +110,13 @@ fn choose_date<'a>(table: &Table, mut dates: Vec<&'a Column>) -> Result<&'a Colu
         .copied()
         .find(|column| has_clock(table, column))
     {
-        dates.retain(|column| has_clock(table, column) || !refines(table, timed, column));
+        // A day from 00:00 to 23:59 has a start, although only its end shows a time.
+        let is_start = |column: &Column| {
+            column.mentions(START) && timed.mentions(END) && !tells_apart(table, timed, &[column])
+        };
+        dates.retain(|column| {
+            has_clock(table, column) || is_start(column) || !refines(table, timed, column)
+        });
     }
     prefer_start(table, &mut dates);
     match dates[..] {

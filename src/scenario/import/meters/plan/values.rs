@@ -1,14 +1,17 @@
 //! Which columns hold the readings.
 
-use super::{has_unit, is_aside, is_identifier, is_measured, prefer, remove, those};
+use super::{
+    distinct_in_sample, has_unit, is_aside, is_identifier, is_measured, prefer, remove, those,
+};
 use crate::scenario::InputError;
 use crate::scenario::import::calendar::Moment;
 use crate::scenario::import::keys::Layout;
+use crate::scenario::import::meters::impostors::is_sum;
 use crate::scenario::import::meters::words::{
     HOUR, METER, MINUTE, OTHER, QUALIFIER, SUM, TIME, UNIT, USE,
 };
 use crate::scenario::import::number::is_digits;
-use crate::scenario::import::table::{Column, Content, Table, is_among, names};
+use crate::scenario::import::table::{Column, Content, Table, is_among, names, words};
 use crate::scenario::import::unit::Unit;
 
 /// The one column of values, or a column for each meter.
@@ -22,8 +25,9 @@ pub(super) fn find<'a>(
         matches!(column.content, Content::Number | Content::Nothing)
     });
     prefer(&mut values, |column| !column.heading.is_empty());
+    let parts = those(&values, |column| !is_sum(&column.heading));
     if layout == Some(Layout::ColumnPerMeter)
-        || layout.is_none() && are_alike(&values) && !are_channels(&values)
+        || layout.is_none() && are_alike(&parts) && !are_channels(&parts)
     {
         values.retain(|column| !column.mentions("unnamed"));
     } else {
@@ -88,6 +92,12 @@ fn narrow(table: &Table, time: &[&Column], values: &mut Vec<&Column>) {
     // Any other heading with a unit, such as `Peak (kW)`, may stand beside the readings.
     let plain: Vec<_> = values
         .iter()
+        // The `M3` beside `M2` is a name.
+        .filter(|column| {
+            !values
+                .iter()
+                .any(|other| !has_unit(other) && are_alike(&[column, other]))
+        })
         .filter_map(|column| unit_of_plain_use(column))
         .collect();
     if !plain.is_empty() {
@@ -105,7 +115,8 @@ fn narrow(table: &Table, time: &[&Column], values: &mut Vec<&Column>) {
 
 /// The unit of a heading that says nothing but that and words for use, as `Energy (kWh)` does.
 fn unit_of_plain_use(column: &Column) -> Option<Unit> {
-    const FILLERS: &str = "k m in per half hour hh interval active value electricity gas water";
+    const FILLERS: &str = "k m in per half hour hh interval active value electricity gas water \
+        net delivered consumed";
     let is_plain = |word: &String| {
         is_among(word, USE) || is_among(word, FILLERS) || Unit::in_any_case(word).is_some()
     };
@@ -115,18 +126,30 @@ fn unit_of_plain_use(column: &Column) -> Option<Unit> {
 /// Takes from the columns of `meters` those whose headings, unlike the rest, say that they are none.
 pub(super) fn take_strangers<'a>(meters: &mut Vec<&'a Column>) -> Vec<&'a Column> {
     let mut strangers = meters.clone();
+    let is_letter = |column: &Column| column.heading.len() == 1;
+    let are_lettered = those(meters, is_letter).len() > 1;
     let counts = |word: &String| {
         let vocabularies = [TIME, HOUR, MINUTE, QUALIFIER, "index id no nr"];
         vocabularies.iter().any(|known| is_among(word, known))
     };
-    prefer(
-        meters,
-        |column| !matches!(column.words(), [word] if counts(word)),
-    );
-    prefer(meters, |column| !column.mentions(OTHER));
+    prefer(meters, |column| {
+        are_lettered && is_letter(column) || !matches!(column.words(), [word] if counts(word))
+    });
+    prefer(meters, |column| !is_something_else(column));
     prefer(meters, |column| !column.mentions(SUM));
     remove(&mut strangers, meters);
     strangers
+}
+
+/// Whether a heading is not that of a meter: `Standing charge` is not, but `Charge point 1` is.
+fn is_something_else(column: &Column) -> bool {
+    const IN_NAMES: &str = "charge class group row model type category";
+    let words = words(column.heading.split(['(', '[']).next().unwrap_or_default());
+    let last = words
+        .iter()
+        .rfind(|word| !is_among(word, "number no nr id"));
+    let is_sure = |word: &String| is_among(word, OTHER) && !is_among(word, IN_NAMES);
+    column.words().iter().any(is_sure) || last.is_some_and(|word| is_among(word, IN_NAMES))
 }
 
 pub(super) fn is_unit_column(table: &Table, column: &Column) -> bool {
@@ -138,16 +161,25 @@ pub(super) fn is_unit_column(table: &Table, column: &Column) -> bool {
 /// The one of `units` that is about the `values`, and not about one of the `others`. A column of
 /// units belongs to the values that it is named after, or else to the nearest before it.
 pub(super) fn own_unit<'a>(
+    table: &Table,
     units: &[&'a Column],
     values: &[&'a Column],
     others: &[&'a Column],
 ) -> Option<&'a Column> {
+    // A flag or a constant, such as the length of the interval, does not take the only unit.
+    let is_flag = |column: &Column| {
+        units.len() == 1
+            && !is_measured(column)
+            && table.cells(column).all(is_digits)
+            && distinct_in_sample(table, &[column]) <= 2
+    };
     let rivals = those(others, |column| {
         column.content == Content::Number
             && !column.heading.is_empty()
             && !is_aside(column)
             && !has_unit(column)
             && values.len() == 1
+            && !is_flag(column)
     });
     let owners = [values, &rivals].concat();
     units.iter().copied().find(|unit| {

@@ -2,12 +2,17 @@
 
 use std::collections::VecDeque;
 
+use prefetch_index::prefetch_index;
+
 use super::alerts::AlertId;
 use super::items::{Account, MeterId};
 use crate::db::StoredReading;
 use crate::kernel::{Span, Time};
 use crate::recovery::host::Work;
 use crate::scenario::settings;
+
+/// How many tasks ahead a queue is drawn into the cache. Meters that all send at once make long ones.
+const AHEAD: usize = 4;
 
 /// Something that takes processor time. Numbers refer to the city's tables of work in progress.
 #[derive(Clone, Copy, Debug)]
@@ -130,6 +135,20 @@ impl Processor {
             arrived: now,
             delayed: Span::ZERO,
         }
+    }
+
+    #[inline]
+    pub(super) fn enqueue(&mut self, task: Task) {
+        self.queue.push_back(task);
+        let (front, back) = self.queue.as_slices();
+        let tail = if back.is_empty() { front } else { back };
+        prefetch_index(tail, tail.len() + AHEAD);
+    }
+
+    #[inline]
+    pub(super) fn dequeue(&mut self) -> Option<Task> {
+        prefetch_index(self.queue.as_slices().0, AHEAD);
+        self.queue.pop_front()
     }
 
     /// Gives tasks that were set aside their places in the queue back.

@@ -70,12 +70,22 @@ impl Log {
     #[inline(always)]
     pub fn get(&self, id: TxnId) -> Option<Record<'_>> {
         let index = usize::try_from(id.0.checked_sub(self.dropped)?).ok()?;
-        let segment = match (index / Segment::CAPACITY).cmp(&self.full.len()) {
-            Ordering::Less => &self.full[index / Segment::CAPACITY].1,
-            Ordering::Equal => &self.last,
-            Ordering::Greater => return None,
-        };
-        segment.get(index % Segment::CAPACITY, id)
+        let (number, place) = (index / Segment::CAPACITY, index % Segment::CAPACITY);
+        if place == 0
+            && let Some(next) = self.segment(number + 1)
+        {
+            next.prefetch();
+        }
+        self.segment(number)?.get(place, id)
+    }
+
+    #[inline(always)]
+    fn segment(&self, number: usize) -> Option<&Segment> {
+        match number.cmp(&self.full.len()) {
+            Ordering::Less => Some(&self.full[number].1),
+            Ordering::Equal => Some(&self.last),
+            Ordering::Greater => None,
+        }
     }
 
     /// The records from `first` to the tail.
@@ -89,7 +99,7 @@ impl Log {
     /// The first transaction stamped `time` or later; the tail if there is none.
     pub fn first_since(&self, time: Time) -> TxnId {
         let segments = self.full.partition_point(|&(ends, _)| ends < time);
-        let segment = self.full.get(segments).map_or(&self.last, |(_, full)| full);
+        let segment = self.segment(segments).unwrap_or(&self.last);
         let earlier = segments * Segment::CAPACITY + segment.count_before(time);
         TxnId(self.dropped + earlier as u64)
     }

@@ -83,6 +83,9 @@ impl Segment {
             }
             Entry::Other(time, place) => {
                 let txn = &self.others[*place];
+                prefetch_index(&self.others, place + AHEAD);
+                prefetch_index(&self.ops, txn.ops.start + AHEAD);
+                prefetch_index(&self.ops, txn.ops.end + AHEAD);
                 let ops = &self.ops[txn.ops.clone()];
                 let ops = txn.bulk.as_ref().map_or(ops, |bulk| bulk.followed_by(ops));
                 (*time, txn.kind, Body::Lent(&txn.formula, ops))
@@ -132,7 +135,7 @@ impl Segment {
         self.ops.clear();
     }
 
-    /// Starts to draw the room for the first records into the cache.
+    /// Starts to draw its first records, or the room for them, into the cache.
     pub(super) fn prefetch(&self) {
         for place in 0..=AHEAD {
             prefetch_index(&self.entries, place);

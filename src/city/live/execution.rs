@@ -26,7 +26,7 @@ impl City<'_> {
         if processor.is_idle() {
             self.start(id, task, now);
         } else {
-            processor.queue.push_back(task);
+            processor.enqueue(task);
         }
     }
 
@@ -35,7 +35,7 @@ impl City<'_> {
     pub(super) fn dispatch(&mut self, id: NodeId, now: Time) {
         while let processor = &mut self.nodes[id.index()].processor
             && processor.is_free()
-            && let Some(task) = processor.queue.pop_front()
+            && let Some(task) = processor.dequeue()
         {
             if !self.sets_aside(id, task, now) {
                 self.start(id, task, now);
@@ -64,6 +64,8 @@ impl City<'_> {
         let node = &mut self.nodes[id.index()];
         let cost = match task.job {
             Job::Reading { account, .. } => {
+                // After a wait in the queue, it has left the cache again.
+                node.prefetch(account);
                 node.opens_day = node.days.is_new(account, now);
                 self.costs.of_reading(node.opens_day)
             }

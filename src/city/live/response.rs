@@ -64,7 +64,7 @@ impl City<'_> {
         if !node.has_turn && node.responder.wants_turn() {
             node.has_turn = true;
             let turn = node.processor.admit(Job::Turn, now);
-            node.processor.queue.push_back(turn);
+            node.processor.enqueue(turn);
         }
     }
 

@@ -59,20 +59,41 @@ pub(super) struct AmendedRecord {
 }
 
 impl AmendedRecord {
-    pub(super) fn get(&self, index: usize, op: &Op) -> Amended {
-        self.find(index)
-            .map_or_else(|_| Amended::as_logged(op), |found| self.ops[found].1)
+    /// Its operations, to be looked at in order.
+    pub(super) fn walk(&mut self) -> Walk<'_> {
+        Walk {
+            ops: &mut self.ops,
+            passed: 0,
+        }
+    }
+}
+
+/// A way forward through a record's operations, which may be thousands with few amended.
+pub(super) struct Walk<'a> {
+    ops: &'a mut Vec<(usize, Amended)>,
+    passed: usize,
+}
+
+impl Walk<'_> {
+    pub(super) fn get(&mut self, index: usize, op: &Op) -> Amended {
+        self.seek(index)
+            .map_or_else(|| Amended::as_logged(op), |known| *known)
     }
 
     pub(super) fn set(&mut self, index: usize, amended: Amended) {
-        match self.find(index) {
-            Ok(found) => self.ops[found].1 = amended,
-            Err(gap) => self.ops.insert(gap, (index, amended)),
+        match self.seek(index) {
+            Some(known) => *known = amended,
+            None => self.ops.insert(self.passed, (index, amended)),
         }
     }
 
-    fn find(&self, index: usize) -> Result<usize, usize> {
-        self.ops.binary_search_by_key(&index, |&(index, _)| index)
+    #[inline]
+    fn seek(&mut self, index: usize) -> Option<&mut Amended> {
+        while self.ops.get(self.passed)?.0 < index {
+            self.passed += 1;
+        }
+        let (found, amended) = &mut self.ops[self.passed];
+        (*found == index).then_some(amended)
     }
 }
 
@@ -139,7 +160,7 @@ impl Amendments {
                 before: None,
                 ..Amended::as_logged(&record.ops()[index])
             };
-            self.amend(record.id(), |record| record.set(index, amended));
+            self.amend(record.id(), |record| record.walk().set(index, amended));
         }
     }
 
@@ -149,10 +170,14 @@ impl Amendments {
             .ops()
             .iter()
             .position(|op| op.source() == Some(source))?;
-        let op = &record.ops()[index];
-        match self.records.get(&record.id()) {
-            Some(amended) => amended.get(index, op).value,
-            None => Some(op.value()),
+        let mut amended = self
+            .records
+            .get(&record.id())
+            .into_iter()
+            .flat_map(|record| &record.ops);
+        match amended.find(|&&(found, _)| found == index) {
+            Some((_, amended)) => amended.value,
+            None => Some(record.ops()[index].value()),
         }
     }
 

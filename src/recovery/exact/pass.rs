@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
-use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::amendments::{Amended, AmendedRecord, Amendments, Verdict};
 use super::{Entry, Rule};
@@ -18,7 +18,15 @@ pub(super) struct Seeds(BTreeMap<TxnId, Seed>);
 #[derive(Debug, Default)]
 struct Seed {
     verdict: Option<Verdict>,
-    remote: FxHashMap<Source, Option<Value>>,
+    remote: SmallVec<[(Source, Option<Value>); 1]>,
+}
+
+impl Seed {
+    /// The last that was supplied for a remote read, if anything was.
+    fn supplied(&self, source: Source) -> Option<Option<Value>> {
+        let found = self.remote.iter().rfind(|(known, _)| *known == source);
+        found.map(|&(_, value)| value)
+    }
 }
 
 impl Seeds {
@@ -27,7 +35,7 @@ impl Seeds {
     }
 
     pub(super) fn supply(&mut self, txn: TxnId, source: Source, value: Option<Value>) {
-        self.0.entry(txn).or_default().remote.insert(source, value);
+        self.0.entry(txn).or_default().remote.push((source, value));
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -129,6 +137,7 @@ impl Pass {
     ) {
         self.share_cause(amended);
         amended.verdict = seed.verdict.unwrap_or(amended.verdict);
+        let (verdict, mut amended) = (amended.verdict, amended.walk());
         let mut execution = record.execution();
         let mut executed = false;
         let mut row = step.shows_tables().then(|| Row::of(record));
@@ -136,7 +145,7 @@ impl Pass {
             let old = amended.get(index, op);
             let mut new = old;
             let incoming = match op {
-                Op::RemoteRead { source, .. } => seed.remote.get(source).copied(),
+                Op::RemoteRead { source, .. } => seed.supplied(*source),
                 Op::Read { item, .. } | Op::Write { item, .. } => {
                     self.changed.get(*item).map(|change| change.value)
                 }
@@ -145,7 +154,7 @@ impl Pass {
                 new.before = incoming.filter(|_| before_images).unwrap_or(old.before);
                 let unknown = execution.write_is_unknown();
                 let computed = execution.write();
-                new.value = match amended.verdict {
+                new.value = match verdict {
                     Verdict::Reported => None,
                     Verdict::Undone => new.before,
                     Verdict::Benign if unknown => None,

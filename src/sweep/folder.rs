@@ -58,10 +58,8 @@ pub(super) struct Saved {
 impl Saved {
     /// Adds those runs in `folder` that the manifest asks for.
     pub(super) fn read(&mut self, folder: &Path, manifest: &Manifest) -> Result<(), Error> {
-        let mut points = FxHashMap::<&str, Vec<usize>>::default();
-        for (index, point) in manifest.points.iter().enumerate() {
-            points.entry(&point.fingerprint).or_default().push(index);
-        }
+        let fingerprints = manifest.points.iter().map(|point| &point.fingerprint);
+        let points: FxHashMap<_, _> = fingerprints.zip(0..).collect();
         for path in journals(folder).map_err(failed("read", folder))? {
             self.shard_counts
                 .extend(Journal::shard(&path).map(|shard| shard.count));
@@ -72,12 +70,7 @@ impl Saved {
                     continue;
                 };
                 let wanted = (1..=manifest.plan.replications).contains(&record.replication);
-                for &point in points
-                    .get(record.point.as_str())
-                    .filter(|_| wanted)
-                    .into_iter()
-                    .flatten()
-                {
+                if let Some(&point) = points.get(&record.point).filter(|_| wanted) {
                     let run = RunId {
                         point,
                         replication: record.replication,

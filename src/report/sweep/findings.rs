@@ -26,7 +26,7 @@ const COLUMNS: [&str; 8] = [
 pub(super) fn ids_errs(results: &Results) -> bool {
     Group::all(results)
         .iter()
-        .any(|group| group.blame().is_some())
+        .any(|group| group.misled_runs() > 0)
 }
 
 fn columns(results: &Results) -> Vec<Measure<'_>> {
@@ -163,9 +163,14 @@ impl<'a> Group<'a> {
         }
     }
 
+    /// The runs in which the IDS made a mistake.
+    fn misled_runs(&self) -> u64 {
+        self.runs_with(&["missed_attacks", "false_alarms"])
+    }
+
     /// Tells the strategy's faults from the IDS's, if that has any.
     fn blame(&self) -> Option<Finding> {
-        let misled = self.runs_with(&["missed_attacks", "false_alarms"]);
+        let misled = self.misled_runs();
         (misled > 0).then(|| Finding {
             text: format!(
                 "Under {}, the IDS missed attacks or raised false alarms in {}. Judged by what it reported, {} of all {} left items wrong.",

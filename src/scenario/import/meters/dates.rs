@@ -76,8 +76,7 @@ impl<'a> Dates<'a> {
 
     /// The time cells of a row as one text, for a message.
     pub(super) fn text(&self, row: &Row) -> String {
-        let cells = self.columns.iter().map(|column| row.cell(column.index));
-        Vec::from_iter(cells).join(" ").trim().to_owned()
+        row.joined(self.columns).trim().to_owned()
     }
 
     fn moment_in(&mut self, row: &Row, columns: &[&Column]) -> Option<Moment> {

@@ -68,7 +68,7 @@ impl<'a> DayPart<'a> {
         while let Some(row) = rows.next()? {
             if let Some(number) = number_in(row, column, quarters) {
                 numbers.insert(number);
-                let highest = highest.entry(date_in(row, date)).or_insert(number);
+                let highest = highest.entry(row.joined(date)).or_insert(number);
                 *highest = number.max(*highest);
             }
         }
@@ -105,7 +105,7 @@ impl<'a> DayPart<'a> {
     pub(super) fn clock(&self, row: &Row) -> Option<i64> {
         let elapsed = self.elapsed(number_in(row, self.column, self.quarters)?);
         let is_long = !self.highest.is_empty()
-            && self.is_beyond_a_day(*self.highest.get(&date_in(row, self.date))?);
+            && self.is_beyond_a_day(*self.highest.get(&row.joined(self.date))?);
         Some(if is_long {
             on_long_day(elapsed)
         } else {
@@ -159,10 +159,6 @@ fn number_in(row: &Row, column: &Column, quarters: Option<Quarters<'_>>) -> Opti
     }
     let number = Decimal::parse_small(row.cell(column.index)).filter(|number| number.is_moderate());
     Some(number?.fixed()).filter(|number| (0..1_000_000 * ONE).contains(number))
-}
-
-fn date_in(row: &Row, date: &[&Column]) -> String {
-    Vec::from_iter(date.iter().map(|column| row.cell(column.index))).join(" ")
 }
 
 /// What the `numbers` of a column mean; `None` if they are to be read as text, like `073000`.

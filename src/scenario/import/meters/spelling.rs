@@ -69,8 +69,7 @@ impl<'a> Spelling<'a> {
     /// Whether the user's pattern reads the time of day too, from the `columns` joined by spaces.
     pub(super) fn spans(self, table: &Table, columns: &[&Column]) -> bool {
         let has_clock = |row: &Row| {
-            let cells = Vec::from_iter(columns.iter().map(|column| row.cell(column.index)));
-            let moment = self.parse(&cells.join(" "));
+            let moment = self.parse(&row.joined(columns));
             moment.is_some_and(|moment| moment.clock.is_some())
         };
         matches!(self, Self::Pattern(_)) && table.sample.iter().any(has_clock)

@@ -4,6 +4,7 @@ use std::io::Read;
 
 use csv::StringRecord;
 
+use super::column::Column;
 use crate::scenario::InputError;
 use crate::scenario::import::number::is_overflow;
 
@@ -35,6 +36,11 @@ impl Row {
 
     pub(super) fn is_empty(&self) -> bool {
         self.cells().all(str::is_empty)
+    }
+
+    /// The cells of some columns, with a space between each two.
+    pub(crate) fn joined(&self, columns: &[&Column]) -> String {
+        Vec::from_iter(columns.iter().map(|column| self.cell(column.index))).join(" ")
     }
 
     pub(super) fn starts_with_hash(&self) -> bool {

@@ -29,10 +29,7 @@ pub(super) fn date_part<'a, 'b>(time: &'b [&'a Column]) -> &'b [&'a Column] {
 
 /// The time of day of the first rows, if they all have the same.
 pub(super) fn steady_clock(table: &Table, time: &[&Column]) -> Option<i64> {
-    let clock = |row: &Row| {
-        let cells: Vec<_> = time.iter().map(|column| row.cell(column.index)).collect();
-        Some(Moment::parse_any(&cells.join(" "))?.clock.unwrap_or(0))
-    };
+    let clock = |row: &Row| Some(Moment::parse_any(&row.joined(time))?.clock.unwrap_or(0));
     let mut clocks = table.sample.iter().filter_map(clock);
     let first = clocks.next().unwrap_or(0);
     let after_date = &time[date_part(time).len()..];

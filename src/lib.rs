@@ -38,9 +38,12 @@
 pub mod city;
 pub mod cli;
 pub mod db;
+mod files;
+mod import;
 pub mod kernel;
 pub mod recovery;
 pub mod replay;
 pub mod report;
 pub mod scenario;
 mod sweep;
+mod units;

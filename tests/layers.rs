@@ -3,8 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 9] = [
-    "kernel", "db", "recovery", "scenario", "replay", "city", "sweep", "report", "cli",
+const LAYERS: [&str; 12] = [
+    "kernel", "db", "recovery", "files", "units", "import", "scenario", "replay", "city", "sweep",
+    "report", "cli",
 ];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {

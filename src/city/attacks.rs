@@ -11,10 +11,11 @@ use super::delay::draw;
 use super::items::{AccountItem, AreaItem, CityItem, MeterId, base_tariff};
 use super::topology::Topology;
 use crate::db::{ItemId, NodeId, Value};
+use crate::files::InputError;
 use crate::kernel::random::{Poisson, Stream, stream};
 use crate::kernel::{Span, Time};
+use crate::scenario::Scenario;
 use crate::scenario::settings::{AttackKind, Change, ScriptedAttack, Settings};
-use crate::scenario::{InputError, Scenario};
 
 /// A `random` attack writes a value below this. An assumption, like the sizes of the other kinds.
 const RANDOM_VALUES: Value = 1_000_000;

@@ -2,8 +2,8 @@
 
 use rand::RngExt;
 
+use crate::import::Place;
 use crate::kernel::random::Stream;
-use crate::scenario::import::Place;
 
 const EARTH_RADIUS_KM: f64 = 6371.0;
 

@@ -15,7 +15,6 @@ mod forecast;
 mod geography;
 mod history;
 mod items;
-mod link;
 mod live;
 mod measure;
 mod network;

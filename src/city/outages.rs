@@ -6,10 +6,11 @@ use super::delay::draw;
 use super::network::Component;
 use super::topology::Topology;
 use crate::db::NodeId;
+use crate::files::InputError;
 use crate::kernel::Time;
 use crate::kernel::random::{Poisson, stream};
+use crate::scenario::Scenario;
 use crate::scenario::settings::Part;
-use crate::scenario::{InputError, Scenario};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Outage {

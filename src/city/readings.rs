@@ -6,9 +6,9 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::rota::Rota;
+use crate::import::{Reading, Trace};
 use crate::kernel::random::{Stream, stream};
 use crate::kernel::{EventQueue, Span, Time};
-use crate::scenario::import::{Reading, Trace};
 use crate::scenario::settings::{Settings, Utility, UtilityKind};
 
 const SECONDS_PER_DAY: u64 = 86_400;
@@ -219,8 +219,8 @@ impl Traced {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::import::{Measure, Series};
     use crate::scenario::Scenario;
-    use crate::scenario::import::{Measure, Series};
 
     #[test]
     fn generated_readings_have_the_daily_use_and_an_evening_peak() {

@@ -8,9 +8,10 @@ use super::history::History;
 use super::live::{Blueprint, City};
 use super::topology::Topology;
 use super::{Outcome, attacks, forecast, outages};
+use crate::files::InputError;
 use crate::recovery::Strategy;
 use crate::recovery::host::Responder;
-use crate::scenario::{InputError, Scenario};
+use crate::scenario::Scenario;
 
 /// A city that is ready to run.
 ///

@@ -8,11 +8,12 @@ use rustc_hash::FxHashSet;
 use super::NodeKind;
 use super::geography::{Area, Point, distance, great_circle};
 use crate::db::NodeId;
+use crate::files::{InputError, closest};
+use crate::import::{Backbone, Place, Role};
 use crate::kernel::Span;
 use crate::kernel::random::stream;
-use crate::scenario::import::{Backbone, Place, Role};
+use crate::scenario::Scenario;
 use crate::scenario::settings::Settings;
-use crate::scenario::{InputError, Scenario, closest};
 
 /// The usc_fogs come first, by utility; then the pub_fogs; then the routers.
 #[derive(Debug)]

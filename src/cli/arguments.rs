@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::console;
+use crate::files::InputError;
 use crate::recovery::Builtin;
-use crate::scenario::{InputError, Scenario};
+use crate::scenario::Scenario;
 
 /// A scenario file, and changes to it.
 #[derive(clap::Args)]

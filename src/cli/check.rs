@@ -5,9 +5,10 @@ use std::fmt::Write;
 use super::arguments::Input;
 use super::console;
 use crate::city::{Simulation, workload};
+use crate::files::Error;
 use crate::report::{about, counted};
 use crate::scenario::Scenario;
-use crate::sweep::{Error, Sweep};
+use crate::sweep::Sweep;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \

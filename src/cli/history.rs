@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
+use crate::files::failed;
 use crate::report::real_path;
-use crate::sweep::failed;
 
 /// A history being written. Dropping it leaves what was at its path as it was.
 pub(super) struct History {

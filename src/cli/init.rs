@@ -5,8 +5,8 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::console;
-use crate::scenario::{InputError, TEMPLATE};
-use crate::sweep::{Error, failed};
+use crate::files::{Error, InputError, failed};
+use crate::scenario::TEMPLATE;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  fogmend init city.toml && fogmend run city.toml")]

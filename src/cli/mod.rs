@@ -18,7 +18,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
-use crate::sweep::Error;
+use crate::files::Error;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -4,9 +4,9 @@ use std::io;
 use std::path::PathBuf;
 
 use super::{arguments, console};
+use crate::files::Error;
 use crate::recovery::Builtin;
 use crate::replay::Schedule;
-use crate::sweep::Error;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \

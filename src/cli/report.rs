@@ -4,9 +4,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::console;
+use crate::files::{Error, InputError};
 use crate::report::{REPORT, RunFolder, SavedRun, digest, write_sweep};
-use crate::scenario::InputError;
-use crate::sweep::{Error, Results, is_sweep_folder};
+use crate::sweep::{Results, is_sweep_folder};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \

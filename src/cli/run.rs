@@ -7,10 +7,10 @@ use super::arguments::{self, Input};
 use super::history::{History, holds_other_data};
 use super::{console, report};
 use crate::city::{Outcome, Simulation};
+use crate::files::{Error, InputError, failed};
 use crate::recovery::Builtin;
 use crate::report::{RunFolder, digest, real_path, summary_json};
-use crate::scenario::{InputError, Scenario};
-use crate::sweep::{Error, failed};
+use crate::scenario::Scenario;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \

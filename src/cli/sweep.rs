@@ -10,9 +10,10 @@ use clap::value_parser;
 use super::arguments::Input;
 use super::console;
 use super::report::finish_sweep;
+use crate::files::Error;
 use crate::report::counted;
 use crate::sweep::slurm::{Request, Submitted};
-use crate::sweep::{Error, MAX_SHARDS, Results, Shard, Sweep, Work};
+use crate::sweep::{MAX_SHARDS, Results, Shard, Sweep, Work};
 
 /// Without `--shards`, an array has at most this many tasks, which any cluster allows.
 const USUAL_SHARDS: usize = 100;

@@ -3,6 +3,7 @@
 //! A node's database is an array of integers, indexed by [`ItemId`]. Its [`Log`] holds a [`Record`]
 //! for each transaction, in commit order, with every read and every before and after image.
 
+mod execution;
 mod formula;
 mod item_map;
 mod item_set;
@@ -11,12 +12,13 @@ mod packed;
 mod record;
 mod segment;
 
+pub use execution::Execution;
 pub(crate) use formula::Formula;
 pub(crate) use item_map::ItemMap;
 pub(crate) use item_set::ItemSet;
 pub use log::Log;
 pub(crate) use packed::{BulkRead, ItemList, StoredReading};
-pub use record::{Execution, Kind, Op, Record};
+pub use record::{Kind, Op, Record};
 
 /// What an item holds: watt-hours, litres or millionths of a currency unit.
 pub type Value = i64;

@@ -8,7 +8,7 @@ use super::history::History;
 use super::names::{Logs, WrittenLog};
 use super::{Schedule, VERSION, notation, warnings};
 use crate::db::NodeId;
-use crate::scenario::InputError;
+use crate::files::InputError;
 
 const MOST_NODES: usize = 1_000;
 

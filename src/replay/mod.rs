@@ -32,10 +32,10 @@ use serde::Serialize;
 use self::history::History;
 use self::rounds::Round;
 use crate::db::{NodeId, TxnId, Value};
+use crate::files::{InputError, read_text};
 use crate::recovery::cluster::{Cluster, Member};
 use crate::recovery::host::Responder;
 use crate::recovery::{Builtin, Cause, Strategy};
-use crate::scenario::{InputError, read_text};
 
 /// The version of the schedule format, and of the JSON that a [`Replay`] becomes.
 const VERSION: u32 = 1;

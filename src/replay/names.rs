@@ -7,8 +7,8 @@ use super::history::{History, NodeHistory, Transaction};
 use super::notation::{Action, Operation};
 use super::transactions::{self, Written};
 use crate::db::{Formula, ItemId, Kind, NodeId, Op, Source, TxnId, Value};
+use crate::files::{InputError, closest};
 use crate::kernel::Time;
-use crate::scenario::{InputError, closest};
 
 /// One node's log as it was written.
 pub(super) struct WrittenLog<'a> {

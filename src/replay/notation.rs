@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use crate::db::Value;
-use crate::scenario::InputError;
+use crate::files::InputError;
 
 /// One operation as it was written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

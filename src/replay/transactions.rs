@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::notation::{Action, Operation};
-use crate::scenario::InputError;
+use crate::files::InputError;
 
 /// A transaction as it was written.
 #[derive(Debug)]

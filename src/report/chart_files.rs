@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::draw::{Chart, to_pdf, to_png};
 use super::rows::read_rows;
-use crate::sweep::{Batch, csv_rows};
+use crate::files::{Batch, csv_rows};
 
 #[derive(Default, Serialize, Deserialize)]
 struct Caption {

@@ -5,8 +5,7 @@ use std::path::Path;
 use csv::StringRecord;
 use serde::de::DeserializeOwned;
 
-use crate::scenario::{InputError, read_text};
-use crate::sweep::plain_text;
+use crate::files::{InputError, plain_text, read_text};
 
 /// The error for a result file that is not as it was written.
 pub(super) fn damaged(path: &Path, cause: impl std::fmt::Display) -> InputError {

@@ -3,11 +3,12 @@
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
-use super::fault::{Fault, suggest};
-use super::import::{Backbone, BackboneLink, BackboneNode, Place, Role};
+use super::fault::Fault;
 use super::key::Key;
-use super::quantity::{Bandwidth, Length};
+use crate::files::suggest;
+use crate::import::{Backbone, BackboneLink, BackboneNode, Place, Role};
 use crate::kernel::Span;
+use crate::units::{Bandwidth, Length};
 
 /// `[network.backbone]` without a file.
 #[derive(Deserialize)]

@@ -4,8 +4,9 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::Axis;
-use super::fault::{Fault, suggest};
+use super::fault::Fault;
 use super::key::Key;
+use crate::files::suggest;
 
 /// A chart that the scenario asks for. The sweep checks `y`, as it knows the metrics.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

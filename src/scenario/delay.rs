@@ -8,9 +8,9 @@ use serde::de::{self, Deserializer, IntoDeserializer, MapAccess, Visitor};
 use toml::{Table, Value};
 
 use super::fault::Fault;
-use super::quantity::Quantity;
 use super::settings::Delay;
 use crate::kernel::Span;
+use crate::units::Quantity;
 
 #[derive(Clone, Copy, Deserialize)]
 #[serde(rename_all = "snake_case")]

@@ -4,8 +4,8 @@ use std::fmt;
 
 use serde::de::{self, Expected, Unexpected};
 
-use super::closest;
 use super::key::Key;
+use crate::files::suggest;
 
 /// Separates the cause from the fix where serde can only pass on a text.
 const HELP: &str = "\n  help: ";
@@ -38,18 +38,6 @@ impl Fault {
     pub(super) fn new(cause: impl Into<String>, fix: impl Into<String>) -> Self {
         Self::at(Key::default(), cause, fix)
     }
-}
-
-/// Advice for a `word` that is none of the `known` ones.
-pub(crate) fn suggest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    const SHOWN: usize = 20;
-    let known: Vec<_> = known.into_iter().collect();
-    if let Some(meant) = closest(word, known.iter().copied()) {
-        return format!("did you mean `{meant}`?");
-    }
-    let more = if known.len() > SHOWN { ", ..." } else { "" };
-    let shown = &known[..known.len().min(SHOWN)];
-    format!("use one of `{}`{more}", shown.join("`, `"))
 }
 
 impl fmt::Display for Fault {

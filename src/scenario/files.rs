@@ -7,12 +7,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 use serde::de::DeserializeOwned;
 
-use super::InputError;
 use super::fault::Fault;
 use super::key::Key;
 use super::print;
 use super::reader::Reader;
 use super::source::{Source, expand};
+use crate::files::InputError;
 
 /// What has been read, by the file and the keys that it was read with.
 #[derive(Clone, Debug, Default)]
@@ -124,7 +124,7 @@ impl<'a> Files<'a> {
             .collect();
         names.sort_unstable();
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let fix = match super::closest(&name, names.iter().map(String::as_str)) {
+        let fix = match crate::files::closest(&name, names.iter().map(String::as_str)) {
             Some(meant) => format!("did you mean `{meant}`?"),
             None => "check the path, which is relative to the scenario's folder".to_owned(),
         };

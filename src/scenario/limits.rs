@@ -7,11 +7,11 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use super::fault::Fault;
-use super::import::{Role, Trace};
 use super::key::Key;
-use super::quantity::spell;
 use super::settings::{Change, Link, Settings, Utility};
+use crate::import::{Role, Trace};
 use crate::kernel::Span;
+use crate::units::spell;
 
 const MAX_METERS: u32 = 10_000_000;
 const MAX_CITY_METERS: u32 = 20_000_000;

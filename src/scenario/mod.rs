@@ -9,15 +9,12 @@ mod backbone;
 mod charts;
 mod delay;
 mod describe;
-mod error;
 mod fault;
 mod files;
-pub(crate) mod import;
 mod key;
 mod limits;
 mod plan;
 mod print;
-pub(crate) mod quantity;
 mod reader;
 mod resolve;
 mod saved;
@@ -25,7 +22,6 @@ pub(crate) mod settings;
 mod source;
 #[cfg(test)]
 mod tests;
-mod text;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -34,10 +30,7 @@ use std::sync::Arc;
 use toml::Value;
 
 pub(crate) use charts::{Chart, Scale};
-pub use error::InputError;
-pub(crate) use error::closest;
 use fault::Fault;
-pub(crate) use fault::suggest;
 use files::{Cache, Files, Refusal};
 use key::Key;
 pub(crate) use plan::{Axis, AxisValue, Plan};
@@ -45,7 +38,9 @@ use reader::Reader;
 pub(crate) use reader::TEMPLATE;
 use settings::Settings;
 use source::{Override, Source};
-pub(crate) use text::read_text;
+
+pub use crate::files::InputError;
+use crate::files::read_text;
 
 /// A valid scenario, with its files read. Cloning it is cheap.
 ///

@@ -10,9 +10,9 @@ use super::charts::{self, Chart, Scale, is_file_name};
 use super::fault::Fault;
 use super::key::Key;
 use super::limits::{at_most, within};
-use super::quantity::{self, Dimension, split};
 use super::reader::Reader;
 use super::source::{Override, value_text};
+use crate::units::{self, Dimension, split};
 
 const MAX_POINTS: u32 = 10_000;
 const MAX_RUNS: u32 = 200_000;
@@ -285,7 +285,7 @@ fn rounded(number: f64, digits: usize) -> f64 {
 
 /// The values as numbers of one unit, the first that any of them has, if they are of one kind.
 fn numbers(key: &Key, values: &[Value]) -> Option<(Vec<f64>, String)> {
-    use quantity::{AMOUNT, BANDWIDTH, LENGTH, RATE, SHARE, SIZE, TIME};
+    use units::{AMOUNT, BANDWIDTH, LENGTH, RATE, SHARE, SIZE, TIME};
     let texts: Vec<_> = values.iter().map(value_text).collect();
     let texts: Vec<_> = values
         .iter()

@@ -11,8 +11,9 @@ use serde_path_to_error::Segment;
 use toml::{Table, Value};
 
 use super::delay;
-use super::fault::{Fault, suggest};
+use super::fault::Fault;
 use super::key::Key;
+use crate::files::suggest;
 
 /// A commented scenario that states every default, for `fogmend init`.
 pub(crate) const TEMPLATE: &str = include_str!("defaults.toml");
@@ -156,7 +157,7 @@ impl Reader {
         known.sort_unstable();
         known.dedup();
         match table_with(name, &self.filled, Key::default(), table) {
-            Some(home) if super::closest(name, known.iter().copied()).is_none() => {
+            Some(home) if crate::files::closest(name, known.iter().copied()).is_none() => {
                 if home.0.is_empty() {
                     "move it to the top of the file, above every [table]".to_owned()
                 } else {

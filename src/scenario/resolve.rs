@@ -9,15 +9,16 @@ use serde::de::IgnoredAny;
 use toml::Value;
 
 use super::backbone::Listing;
-use super::fault::{Fault, suggest};
+use super::fault::Fault;
 use super::files::{Files, Refusal};
-use super::import::{Backbone, BackboneKeys, Measure, Place, PositionKeys, Role, Site, TraceKeys};
 use super::key::Key;
 use super::limits;
-use super::quantity::{Amount, LONGEST, spell};
 use super::reader::{DEFAULTS, Reader};
 use super::settings::{Settings, Utility, UtilityKind};
+use crate::files::suggest;
+use crate::import::{Backbone, BackboneKeys, Measure, Place, PositionKeys, Role, Site, TraceKeys};
 use crate::kernel::Span;
+use crate::units::{Amount, LONGEST, spell};
 
 /// The version of the scenario format.
 const VERSION: u32 = 1;

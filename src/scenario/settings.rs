@@ -7,9 +7,9 @@ use std::sync::Arc;
 use serde::Deserialize;
 
 use super::fault::Fault;
-use super::import::{Backbone, Measure, Site, Trace};
-use super::quantity::{Bandwidth, Length, Probability, Rate, Size};
+use crate::import::{Backbone, Measure, Site, Trace};
 use crate::kernel::Span;
+use crate::units::{Bandwidth, Length, Probability, Rate, Size};
 
 /// All that decides the results of a run.
 #[derive(Clone, Debug, Deserialize)]

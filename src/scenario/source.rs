@@ -6,10 +6,12 @@ use std::sync::Arc;
 use toml::de::{DeTable, DeValue};
 use toml::{Spanned, Table, Value};
 
-use super::fault::{Fault, suggest};
+use super::fault::Fault;
 use super::key::Key;
 use super::reader::{DEFAULTS, default_utilities};
-use super::{InputError, delay, print};
+use super::{delay, print};
+use crate::files::InputError;
+use crate::files::suggest;
 
 /// Deeper than any key of a scenario, and shallow enough for any stack.
 pub(super) const MAX_DEPTH: usize = 16;

@@ -14,10 +14,10 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
+use super::Shard;
 use super::manifest::{Manifest, RunId};
-use super::output::{failed, write_file, write_unless_present};
-use super::{Error, Shard};
-use crate::scenario::{InputError, Scenario};
+use crate::files::{Error, InputError, failed, write_file, write_unless_present};
+use crate::scenario::Scenario;
 
 const SCENARIO: &str = "scenario.toml";
 

@@ -9,12 +9,11 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
-use super::Error;
 use super::columns::{self, Column, WRONG_SHARE};
 use super::manifest::{FORMAT, Manifest, PROGRAM, PointId, RunId};
-use super::output::failed;
 use crate::city::Simulation;
-use crate::scenario::{InputError, Scenario, suggest};
+use crate::files::{Error, InputError, failed, suggest};
+use crate::scenario::Scenario;
 
 /// A sweep of which every point and every chart is valid.
 pub(crate) struct Sweep {

@@ -10,9 +10,8 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::Error;
-use super::output::failed;
-use crate::scenario::{InputError, Plan};
+use crate::files::{Error, InputError, failed};
+use crate::scenario::Plan;
 
 /// The version of the folder's format.
 pub(super) const FORMAT: u32 = 1;

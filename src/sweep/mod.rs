@@ -7,7 +7,6 @@ mod columns;
 mod folder;
 mod grid;
 mod manifest;
-mod output;
 mod results;
 mod shard;
 pub(crate) mod slurm;
@@ -17,26 +16,10 @@ mod tables;
 mod tests;
 mod work;
 
-use std::io;
-
 pub(crate) use columns::WRONG_SHARE;
 pub(crate) use folder::is_sweep_folder;
 pub(crate) use grid::Sweep;
-pub(crate) use output::{Batch, csv_rows, failed, plain_text};
 pub(crate) use results::{Point, Results};
 pub(crate) use shard::{MAX_SHARDS, Shard};
 pub(crate) use statistics::Estimate;
 pub(crate) use work::Work;
-
-use crate::scenario::InputError;
-
-/// Why a sweep could not be run, read or saved.
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum Error {
-    /// The user's to mend.
-    #[error(transparent)]
-    Input(#[from] InputError),
-    /// Its message names the file.
-    #[error(transparent)]
-    Io(#[from] io::Error),
-}

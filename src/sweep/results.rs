@@ -9,8 +9,9 @@ use serde_json::{Number, Value};
 use super::columns::{self, Column};
 use super::folder::{Folder, Saved};
 use super::manifest::Manifest;
-use super::{Error, Estimate, Shard, tables};
-use crate::scenario::{Axis, Chart, InputError};
+use super::{Estimate, Shard, tables};
+use crate::files::{Error, InputError};
+use crate::scenario::{Axis, Chart};
 
 /// The results of a sweep. They need neither a simulation nor the input files.
 #[derive(Debug)]

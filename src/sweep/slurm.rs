@@ -8,7 +8,7 @@ use std::path::{self, Path};
 use std::process::{Command, Stdio};
 use std::{env, fs};
 
-use super::output::failed;
+use crate::files::failed;
 
 /// What to ask Slurm for.
 #[derive(Debug)]

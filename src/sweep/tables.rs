@@ -5,8 +5,8 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::output::{Batch, csv_table};
 use super::{Estimate, Point, Results, WRONG_SHARE};
+use crate::files::{Batch, csv_table};
 
 pub(super) fn write(results: &Results, out: &Path) -> io::Result<()> {
     let tables = Tables::new(results);

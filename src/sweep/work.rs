@@ -12,8 +12,9 @@ use serde_json::value::to_raw_value;
 
 use super::folder::{Folder, Journal, Lock, Record, Saved};
 use super::manifest::RunId;
-use super::{Error, Shard, Sweep};
+use super::{Shard, Sweep};
 use crate::city::{Simulation, Summary};
+use crate::files::Error;
 use crate::scenario::Scenario;
 
 /// The runs of a sweep, or of one shard, that are still to be done in a folder.

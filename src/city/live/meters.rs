@@ -3,7 +3,7 @@
 use super::{City, Event};
 use crate::city::catalogue::Catalogue;
 use crate::city::items::{Account, MeterId, UtilityId};
-use crate::city::link::{Access, Transmitter};
+use crate::city::network::link::{Access, Transmitter};
 use crate::city::processor::Job;
 use crate::city::readings::{Readings, Sent};
 use crate::kernel::Time;

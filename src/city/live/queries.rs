@@ -7,7 +7,7 @@ use slab::Slab;
 use super::errands::{Part, Purpose};
 use super::{City, Event};
 use crate::city::items::{CityItem, CustomerItem, MeterId};
-use crate::city::link::Access;
+use crate::city::network::link::Access;
 use crate::city::processor::{Job, Query};
 use crate::kernel::Time;
 use crate::kernel::random::{Poisson, Stream, stream};

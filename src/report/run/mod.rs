@@ -15,8 +15,9 @@ use super::html::Report;
 use super::rows::{damaged, read_rows};
 use super::{REPORT, chart_files};
 use crate::city::{Outcome, Summary};
-use crate::scenario::{InputError, Scenario, read_text};
-use crate::sweep::{Batch, csv_rows, is_sweep_folder};
+use crate::files::{Batch, InputError, csv_rows, read_text};
+use crate::scenario::Scenario;
+use crate::sweep::is_sweep_folder;
 
 const SUMMARY: &str = "summary.json";
 const ATTACKS: &str = "attacks.csv";

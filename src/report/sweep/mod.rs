@@ -15,7 +15,8 @@ use std::path::Path;
 
 use super::html::{Finding, Report};
 use super::{REPORT, chart_files};
-use crate::sweep::{Batch, Results};
+use crate::files::Batch;
+use crate::sweep::Results;
 
 /// Writes `charts/`, `summary.tex` and `report.html` beside a sweep's CSV files. Returns what the
 /// sweep found, in a few lines for the terminal.

@@ -1,7 +1,7 @@
 //! The spellings of quantities.
 
 use crate::kernel::Span;
-use crate::scenario::quantity::*;
+use crate::units::*;
 
 #[track_caller]
 fn all_mean<T: Quantity + PartialEq + std::fmt::Debug>(value: T, spellings: &[&str]) {

@@ -13,6 +13,7 @@ use tempfile::{TempDir, tempdir};
 use super::manifest::{Manifest, RunId};
 use super::*;
 use crate::city::Summary;
+use crate::files::Error;
 use crate::scenario::Scenario;
 
 const GRID: &str = "

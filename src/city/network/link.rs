@@ -1,0 +1,95 @@
+//! One direction of one link: how long a message takes to cross it.
+
+use rand::RngExt;
+
+use crate::kernel::random::{Stream, span_below};
+use crate::kernel::{Span, Time};
+use crate::scenario::settings::{self, Link};
+
+/// The time that `bytes` keep a link busy.
+pub(in crate::city) fn transmission(bytes: u64, bits_per_second: f64) -> Span {
+    Span::from_secs_f64(bytes as f64 * 8.0 / bits_per_second)
+}
+
+/// The sending end of a link, which transmits one message at a time.
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::city) struct Transmitter {
+    free_at: Time,
+}
+
+impl Transmitter {
+    /// Queues a message behind the earlier ones. Returns when its last bit leaves.
+    #[inline]
+    pub(in crate::city) fn transmit(&mut self, now: Time, transmission: Span) -> Time {
+        self.free_at = self.free_at.max(now) + transmission;
+        self.free_at
+    }
+}
+
+/// The chances on a kind of link, with a stream of their own.
+#[derive(Debug)]
+pub(in crate::city) struct Medium {
+    link: Link,
+    rng: Stream,
+    /// The transmissions that were lost and repeated.
+    pub resent: u64,
+}
+
+impl Medium {
+    pub(in crate::city) fn new(link: Link, rng: Stream) -> Self {
+        Self {
+            link,
+            rng,
+            resent: 0,
+        }
+    }
+
+    #[inline]
+    pub(in crate::city) fn jitter(&mut self) -> Span {
+        span_below(self.link.jitter, &mut self.rng)
+    }
+
+    /// Draws whether a transmission is lost.
+    #[inline]
+    pub(in crate::city) fn loses(&mut self) -> bool {
+        self.link.loss.0 > 0.0 && self.rng.random_bool(self.link.loss.0)
+    }
+
+    /// Counts a lost transmission. Returns how long its sender waits before repeating it.
+    pub(in crate::city) fn resend(&mut self) -> Span {
+        self.resent += 1;
+        self.link.resend_after
+    }
+}
+
+/// The links between homes and pub_fogs. Each device has one to itself, and all its messages are
+/// of one size.
+#[derive(Debug)]
+pub(in crate::city) struct Access {
+    pub medium: Medium,
+    transmission: Span,
+}
+
+impl Access {
+    pub(in crate::city) fn new(network: &settings::Network, rng: Stream) -> Self {
+        Self {
+            medium: Medium::new(network.access, rng),
+            transmission: transmission(network.reading_size.0, network.access.bandwidth.0),
+        }
+    }
+
+    /// When a message that is sent at `now` arrives, however often it is lost on the way.
+    #[inline]
+    pub(in crate::city) fn carry(&mut self, now: Time, transmitter: &mut Transmitter) -> Time {
+        let mut sent = transmitter.transmit(now, self.transmission);
+        while self.medium.loses() {
+            sent = sent + self.medium.resend() + self.transmission;
+        }
+        sent + self.medium.link.latency + self.medium.jitter()
+    }
+
+    /// The same for a message that has an idle link to itself.
+    pub(in crate::city) fn carry_alone(&mut self, now: Time) -> Time {
+        self.carry(now, &mut Transmitter::default())
+    }
+}

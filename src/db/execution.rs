@@ -1,0 +1,142 @@
+//! Running a transaction's formula, for the first time or again.
+
+use super::formula::WritePlace;
+use super::{Formula, Value};
+
+/// A run of a transaction's formula. Call [`read`](Self::read) for each read and
+/// [`write`](Self::write) for each write, in the order of the record's operations.
+///
+/// # Panics
+/// Calls that do not follow the record's operations may panic.
+#[derive(Debug)]
+pub struct Execution<'formula> {
+    formula: &'formula Formula,
+    place: WritePlace,
+    reads: smallvec::SmallVec<[Value; 8]>,
+    /// The places in `reads` whose value is not known.
+    unknown: Vec<usize>,
+}
+
+impl<'formula> Execution<'formula> {
+    #[inline]
+    pub(crate) fn new(formula: &'formula Formula) -> Self {
+        Self {
+            formula,
+            place: WritePlace::default(),
+            reads: smallvec::SmallVec::new(),
+            unknown: Vec::new(),
+        }
+    }
+
+    /// Supplies the next read.
+    #[inline]
+    pub fn read(&mut self, value: Value) {
+        self.reads.push(value);
+    }
+
+    pub(crate) fn read_all(&mut self, values: &[Value]) {
+        self.reads.extend_from_slice(values);
+    }
+
+    /// Passes over the next read, whose value is not known.
+    pub fn read_unknown(&mut self) {
+        self.unknown.push(self.reads.len());
+        self.reads.push(0);
+    }
+
+    /// Whether the next write depends on a read whose value is not known.
+    pub fn write_is_unknown(&self) -> bool {
+        let inputs = self.formula.inputs(self.place, self.reads.len());
+        self.unknown.iter().any(|read| inputs.contains(read))
+    }
+
+    /// Computes the next write. Its value means nothing if [`write_is_unknown`](Self::write_is_unknown).
+    #[inline]
+    pub fn write(&mut self) -> Value {
+        let inputs = self.formula.inputs(self.place, self.reads.len());
+        let value = self.formula.apply(self.place, &self.reads[inputs]);
+        self.place = WritePlace {
+            writes: self.place.writes + 1,
+            earlier_reads: self.reads.len(),
+        };
+        value
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Runs a script in which a number is a read, `?` an unknown read and `w` a write.
+    fn writes(formula: Formula, script: &str) -> Vec<Option<Value>> {
+        let mut execution = Execution::new(&formula);
+        let mut writes = Vec::new();
+        for step in script.split(' ') {
+            match step {
+                "?" => execution.read_unknown(),
+                "w" => {
+                    let known = !execution.write_is_unknown();
+                    writes.push(Some(execution.write()).filter(|_| known));
+                }
+                number => execution.read(number.parse().unwrap()),
+            }
+        }
+        writes
+    }
+
+    #[test]
+    fn a_reading_sets_one_item_and_adds_to_the_others() {
+        let add = || Formula::Add { amount: 5 };
+        assert_eq!(
+            writes(add(), "w 10 w 100 w"),
+            [Some(5), Some(15), Some(105)]
+        );
+        assert_eq!(writes(add(), "w ? w 100 w"), [Some(5), None, Some(105)]);
+    }
+
+    #[test]
+    fn demand_is_the_growth_of_the_total() {
+        assert_eq!(
+            writes(Formula::Demand, "30 40 50 w w"),
+            [Some(20), Some(70)]
+        );
+        assert_eq!(writes(Formula::Demand, "30 40 ? w w"), [None, Some(70)]);
+    }
+
+    #[test]
+    fn the_tariff_follows_demand_within_bounds() {
+        for (demand, tariff) in [(-5, 100), (0, 100), (50, 200), (100, 300), (9_999, 400)] {
+            let formula = Formula::Tariff {
+                base: 200,
+                usual: 50,
+            };
+            assert_eq!(writes(formula, &format!("{demand} w")), [Some(tariff)]);
+        }
+    }
+
+    #[test]
+    fn a_bill_charges_what_was_not_billed_yet() {
+        // 9 kWh in two days, 5 of them billed before, at 0.25 a kWh on top of 1.25.
+        let bill = || Formula::Bill {
+            seconds: 2 * 86_400,
+        };
+        assert_eq!(
+            writes(bill(), "8000 1000 w 5000 w 250000 1250000 w"),
+            [Some(4_500), Some(9_000), Some(2_250_000)]
+        );
+        assert_eq!(
+            writes(bill(), "9000 w 5000 w ? 0 w"),
+            [Some(4_500), Some(9_000), None]
+        );
+    }
+
+    #[test]
+    fn extreme_values_clamp() {
+        let (min, max) = (Value::MIN, Value::MAX);
+        let script = format!("{max} {max} w {min} w {min} {min} w");
+        assert_eq!(
+            writes(Formula::Bill { seconds: 1 }, &script),
+            [Some(max), Some(max), Some(min)]
+        );
+    }
+}

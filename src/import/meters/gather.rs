@@ -1,0 +1,387 @@
+//! The one pass over a meter file that sorts its values by meter.
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::cells::Cells;
+use super::dates::Dates;
+use super::day_part::on_long_day;
+use super::means::Lengths;
+use super::mixing::{Direction, Label};
+use super::plan::Plan;
+use super::sections::Sections;
+use crate::files::InputError;
+use crate::import::keys::{Kind, Layout, TraceKeys};
+use crate::import::number::{Decimal, is_overflow};
+use crate::import::quoted;
+use crate::import::skips::Skips;
+use crate::import::table::{Column, Filter, Row, Table, names};
+
+const MAX_READINGS: usize = 200_000_000;
+const MAX_METERS: usize = 10_000_000;
+const MISSING: &str = "missing values skipped";
+
+/// A value as the file has it. There is one for each reading, so it is kept to 24 bytes.
+#[derive(Clone, Copy)]
+pub(super) struct Raw {
+    /// Seconds since 1970 on the row's own clock.
+    pub time: i64,
+    digits: i64,
+    pub line: u32,
+    /// Minutes east of UTC; 0 in a file without offsets.
+    pub offset: i16,
+    exponent: i8,
+}
+
+impl Raw {
+    pub(super) fn number(self) -> Decimal {
+        let Self {
+            digits, exponent, ..
+        } = self;
+        Decimal { digits, exponent }
+    }
+
+    pub(super) fn value(self) -> i128 {
+        self.number().fixed()
+    }
+}
+
+/// The rows that have one name in the meter columns.
+struct Group {
+    /// What its first row has in the plan's rivals and channels.
+    constants: Vec<String>,
+    /// For each of its meters: one, unless there is a column per meter.
+    values: Vec<Vec<Raw>>,
+}
+
+/// What has been read of a file so far.
+pub(super) struct Gather<'a> {
+    table: &'a Table,
+    plan: &'a Plan<'a>,
+    keys: &'a TraceKeys,
+    dates: Dates<'a>,
+    cells: Cells<'a>,
+    /// The values in the current row, one for each of the plan's sources.
+    values: Vec<Option<Decimal>>,
+    /// The titles that name the meters, if no column does.
+    sections: Option<Sections>,
+    labels: Vec<Label<'a>>,
+    directions: Vec<Direction<'a>>,
+    lengths: Lengths,
+    groups: IndexMap<String, Group, FxBuildHasher>,
+    /// The name in the current row.
+    name: String,
+    readings: usize,
+    /// The rows that the filter left out.
+    filtered: u64,
+    /// Whether the times have offsets; unknown before the first.
+    has_offsets: Option<bool>,
+    skips: Skips,
+}
+
+/// All the values of a file.
+pub(super) struct Gathered {
+    /// By name, each in the order of the file; some may be empty.
+    pub meters: Vec<(String, Vec<Raw>)>,
+    pub has_offsets: bool,
+    /// The unit that the rows state.
+    pub unit: Option<String>,
+    pub lengths: Lengths,
+    pub understood: Vec<String>,
+    pub skips: [Skips; 2],
+}
+
+impl<'a> Gather<'a> {
+    pub(super) fn new(
+        table: &'a Table,
+        plan: &'a Plan<'a>,
+        keys: &'a TraceKeys,
+    ) -> Result<Self, InputError> {
+        Ok(Self {
+            table,
+            plan,
+            keys,
+            dates: Dates::new(table, &plan.time, keys)?,
+            cells: Cells::new(table, plan, keys),
+            values: Vec::new(),
+            sections: (keys.meter.is_none() && plan.meter.is_empty()).then(|| Sections::new(table)),
+            labels: plan.labels.iter().copied().map(Label::new).collect(),
+            directions: plan.remarks.iter().copied().map(Direction::new).collect(),
+            lengths: Lengths::default(),
+            groups: IndexMap::default(),
+            name: String::new(),
+            readings: 0,
+            filtered: 0,
+            has_offsets: None,
+            skips: Skips::default(),
+        })
+    }
+
+    pub(super) fn run(mut self, mut filter: Filter) -> Result<Gathered, InputError> {
+        let mut rows = self.table.rows()?;
+        while let Some(row) = rows.next()? {
+            self.dates.pass(row);
+            if filter.keeps(row) {
+                self.row(row)?;
+            } else if !self.begins_section(row) {
+                self.filtered += 1;
+            }
+        }
+        filter.finish(self.table)?;
+
+        for label in self.labels {
+            label.finish(self.table)?;
+        }
+
+        let mut understood = self.dates.inferred;
+        understood.extend(
+            self.cells
+                .numbers
+                .mark
+                .map(|mark| format!("numbers have {mark}")),
+        );
+        if self.sections.is_some() && self.groups.len() > 1 {
+            understood.push("each meter is named by the title above its rows".to_owned());
+        }
+        if !self.keys.filter.is_empty() {
+            understood.push(format!("rows left out by the filter: {}", self.filtered));
+        }
+        let mut meters = Vec::new();
+        let is_one_section = self.sections.is_some() && self.groups.len() == 1;
+        for (name, group) in self.groups {
+            let name = if is_one_section { String::new() } else { name };
+            for (values, source) in group.values.into_iter().zip(&self.plan.sources) {
+                let name = match self.plan.layout {
+                    Layout::ColumnPerMeter if name.is_empty() => source.column.name(),
+                    Layout::ColumnPerMeter => format!("{name} {}", source.column.name()),
+                    _ if name.is_empty() => "1".to_owned(),
+                    _ => name.clone(),
+                };
+                meters.push((name, values));
+            }
+        }
+        meters.sort_by_cached_key(|(name, _)| (name.parse::<u128>().ok(), name.clone()));
+        Ok(Gathered {
+            meters,
+            has_offsets: self.has_offsets == Some(true),
+            unit: self.cells.unit,
+            lengths: self.lengths,
+            understood,
+            skips: [rows.skips, self.skips],
+        })
+    }
+
+    fn row(&mut self, row: &Row) -> Result<(), InputError> {
+        let Some((time, offset)) = self.dates.read(row)? else {
+            return self.timeless(row);
+        };
+        if *self.has_offsets.get_or_insert(offset.is_some()) != offset.is_some() {
+            let cause = format!(
+                "some times have a UTC offset and some have none; this one is {}",
+                quoted(self.dates.text(row))
+            );
+            return Err(
+                InputError::new(cause, "give every time an offset, or none").at_line(row.line)
+            );
+        }
+        let group = self.group(row)?;
+        let plan = self.plan;
+        self.read_values(row)?;
+        if self.values.iter().flatten().any(|value| value.digits > 0) {
+            for direction in &mut self.directions {
+                direction.see(self.table, row, group)?;
+            }
+        }
+        for label in &mut self.labels {
+            label.see(row, time);
+        }
+        if !plan.end.is_empty() {
+            let length = self.dates.length(row, &plan.end, (time, offset));
+            self.lengths.note(row.line, length);
+        }
+
+        let is_long_day = plan.spare > 0 && self.values.len() == plan.sources.len();
+        for (at, (source, value)) in plan.sources.iter().zip(&self.values).enumerate() {
+            let &Some(Decimal { digits, exponent }) = value else {
+                self.skips.note(MISSING, row.line);
+                continue;
+            };
+            let meter = if plan.layout == Layout::ColumnPerMeter {
+                at
+            } else {
+                0
+            };
+            let delay = if is_long_day {
+                on_long_day(source.delay)
+            } else {
+                source.delay
+            };
+            self.groups[group].values[meter].push(Raw {
+                time: time + delay,
+                digits,
+                line: row.line.try_into().unwrap_or(u32::MAX),
+                offset: offset.unwrap_or(0),
+                exponent,
+            });
+            self.readings += 1;
+        }
+        if self.readings > MAX_READINGS {
+            return Err(too_large(row, MAX_READINGS, "readings"));
+        }
+        Ok(())
+    }
+
+    /// Fills `values`: without a 25th hour that is unused, and with the parts of a value added up.
+    fn read_values(&mut self, row: &Row) -> Result<(), InputError> {
+        let Plan {
+            sources,
+            spare,
+            layout,
+            ..
+        } = self.plan;
+        self.values.clear();
+        for source in sources {
+            self.values
+                .push(self.cells.value(row, source.column.index)?);
+        }
+        let usual = sources.len() - spare;
+        if self.values[usual..]
+            .iter()
+            .flatten()
+            .all(|value| value.digits == 0)
+        {
+            self.values.truncate(usual);
+        }
+        if *layout == Layout::RowPerReading && sources.len() > 1 {
+            let parts = self.values.iter().flatten();
+            // Without one of its parts, a register would seem to fall.
+            let needed = if self.keys.kind == Some(Kind::Cumulative) {
+                sources.len()
+            } else {
+                1
+            };
+            let found = parts.clone().count();
+            let sum = (found >= needed).then(|| Decimal::sum(parts.copied()));
+            if sum.is_some() && found < sources.len() {
+                self.skips.note(MISSING, row.line);
+            }
+            self.values.clear();
+            self.values.push(sum);
+        }
+        Ok(())
+    }
+
+    fn begins_section(&mut self, row: &Row) -> bool {
+        row.filled() <= 2
+            && self
+                .sections
+                .as_mut()
+                .is_some_and(|sections| sections.begin(row))
+    }
+
+    /// Skips a total or a closing remark, and refuses a reading whose time is misspelt.
+    fn timeless(&mut self, row: &Row) -> Result<(), InputError> {
+        if self.begins_section(row) {
+            return Ok(());
+        }
+        let repeats = |column: &Column| {
+            !column.heading.is_empty()
+                && row.cell(column.index).eq_ignore_ascii_case(&column.heading)
+        };
+        let is_changed = |column: &Column| !row.cell(column.index).is_empty() && !repeats(column);
+        let mut values = self.plan.values();
+        if repeats(self.plan.time[0]) && values.any(is_changed) || self.table.changes_units(row) {
+            return Err(InputError::new(
+                "a second header gives the values another name or unit",
+                "save each part as a file of its own, or convert them to one form",
+            )
+            .at_line(row.line));
+        }
+        let text = self.dates.text(row);
+        if text.split(' ').any(is_overflow) && row.filled() > 1 {
+            let cause = "a spreadsheet has written `#` in place of the time";
+            let fix = "widen the column and save the file again";
+            return Err(InputError::new(cause, fix).at_line(row.line));
+        }
+        if !text.contains(|c: char| c.is_ascii_digit()) || row.filled() == 1 {
+            self.skips.note("rows without a time skipped", row.line);
+            return Ok(());
+        }
+        let columns = names(self.plan.time.iter().copied());
+        Err(InputError::new(
+            format!("{} in {columns} is not a date and time", quoted(text)),
+            self.dates.spelling.fix(),
+        )
+        .at_line(row.line))
+    }
+
+    /// The index of the row's group, which is added if it is new.
+    fn group(&mut self, row: &Row) -> Result<usize, InputError> {
+        let plan = self.plan;
+        self.name.clear();
+        if let Some(sections) = &self.sections {
+            self.name.push_str(&sections.meter);
+        }
+        for column in &plan.meter {
+            if !self.name.is_empty() {
+                self.name.push(' ');
+            }
+            self.name.push_str(row.cell(column.index));
+        }
+        if self.name.is_empty() && !plan.meter.is_empty() {
+            return Err(InputError::new(
+                format!("the row names no meter in {}", names(plan.meter.iter().copied())),
+                "fill the cell in; or set `meter` to another column, or to [] if the file is of one meter",
+            )
+            .at_line(row.line));
+        }
+        let constants = plan.rivals.iter().chain(&plan.channels);
+        let Some((index, _, group)) = self.groups.get_full(&self.name) else {
+            let meters = if plan.layout == Layout::ColumnPerMeter {
+                plan.sources.len()
+            } else {
+                1
+            };
+            if (self.groups.len() + 1) * meters > MAX_METERS {
+                return Err(too_large(row, MAX_METERS, "meters"));
+            }
+            let group = Group {
+                constants: constants
+                    .map(|column| row.cell(column.index).to_owned())
+                    .collect(),
+                values: vec![Vec::new(); meters],
+            };
+            return Ok(self.groups.insert_full(self.name.clone(), group).0);
+        };
+        let mut pairs = constants.zip(&group.constants).enumerate();
+        let changed =
+            pairs.find(|(_, (column, first))| !row.cell(column.index).eq_ignore_ascii_case(first));
+        let Some((at, (column, _))) = changed else {
+            return Ok(index);
+        };
+        let name = quoted(column.name());
+        let error = if at < plan.rivals.len() {
+            let chosen = names(plan.meter.iter().copied());
+            InputError::new(
+                format!(
+                    "both {chosen} and {name} could name the meter, and they group the rows differently"
+                ),
+                "set `meter` to one of them, or to a list of both",
+            )
+        } else {
+            let values = self.table.values_of(column.index)?;
+            InputError::new(
+                format!("the rows mix several channels or meters in the column {name}: {values}"),
+                format!(
+                    "choose with `filter = {{ {name} = [...] }}`, or list the column in `meter`"
+                ),
+            )
+        };
+        Err(error.at_line(row.line))
+    }
+}
+
+fn too_large(row: &Row, limit: usize, what: &str) -> InputError {
+    let cause = format!("the file has more than {limit} {what}, which is the limit");
+    InputError::new(cause, "choose some of its rows with `filter`").at_line(row.line)
+}

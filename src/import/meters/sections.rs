@@ -1,0 +1,57 @@
+//! Files that give one meter after another, each beneath a title such as `Meter: A`.
+
+use indexmap::IndexMap;
+
+use super::words::{METER, NAME, NUMBER};
+use crate::import::table::{Row, Table, is_among, words};
+
+/// The titles in force: for each label, such as `Meter`, what follows it.
+pub(super) struct Sections {
+    titles: IndexMap<Vec<String>, String>,
+    /// The name that the titles give the meter; empty if there are none.
+    pub meter: String,
+}
+
+impl Sections {
+    /// Starts with the titles above the header.
+    pub(super) fn new(table: &Table) -> Self {
+        let titles: IndexMap<_, _> = table.preamble.iter().filter_map(title).collect();
+        Self {
+            meter: name(&titles),
+            titles,
+        }
+    }
+
+    /// Takes a row if it is a title like one of those above the header.
+    pub(super) fn begin(&mut self, row: &Row) -> bool {
+        let Some((label, text)) = title(row).filter(|(label, _)| self.titles.contains_key(label))
+        else {
+            return false;
+        };
+        self.titles.insert(label, text);
+        self.meter = name(&self.titles);
+        true
+    }
+}
+
+fn name(titles: &IndexMap<Vec<String>, String>) -> String {
+    Vec::from_iter(titles.values().map(String::as_str)).join(" ")
+}
+
+/// Splits `Meter: A`, `Meter no;A` or `Meter A`.
+fn title(row: &Row) -> Option<(Vec<String>, String)> {
+    let cells: Vec<_> = row.cells().filter(|cell| !cell.is_empty()).collect();
+    let (label, text) = match cells[..] {
+        [cell] => cell.split_once([':', '=']).or(cell.rsplit_once(' '))?,
+        [label, text] => (label, text),
+        _ => return None,
+    };
+    let label = words(label);
+    let is_known = |word: &String| {
+        [METER, NAME, NUMBER, "id"]
+            .iter()
+            .any(|known| is_among(word, known))
+    };
+    let names_meter = label.iter().any(|word| is_among(word, METER)) && label.iter().all(is_known);
+    (names_meter && !text.trim().is_empty()).then(|| (label, text.trim().to_owned()))
+}

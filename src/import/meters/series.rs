@@ -1,0 +1,366 @@
+//! Puts the gathered values on one clock and makes a series of each meter.
+
+use super::gather::{Gathered, Raw};
+use super::impostors::{is_sum, refuse_markers};
+use super::means::Integrator;
+use super::movement::Movement;
+use super::order::{mend_closing_midnights, refuse_twelve_hours};
+use super::plan::Plan;
+use super::register::difference;
+use super::repeats;
+use super::rounding::Rounder;
+use super::{Point, lower_median, usual_step};
+use crate::files::InputError;
+use crate::import::calendar::{DAY, show};
+use crate::import::keys::{Conflicts, Kind, Layout, TraceKeys};
+use crate::import::skips::Skips;
+use crate::import::table::{Table, names};
+use crate::import::unit::Unit;
+use crate::import::{Reading, Series, Trace, listed, quoted};
+
+const MAX_YEARS: i64 = 30;
+
+pub(super) struct Builder<'a> {
+    table: &'a Table,
+    plan: &'a Plan<'a>,
+    keys: &'a TraceKeys,
+    unit: Unit,
+    movement: Movement,
+    integrator: Integrator,
+    /// The usual step of each meter so far that has one.
+    steps: Vec<i64>,
+    skips: Skips,
+}
+
+impl<'a> Builder<'a> {
+    pub(super) fn new(
+        table: &'a Table,
+        plan: &'a Plan<'a>,
+        keys: &'a TraceKeys,
+        unit: Unit,
+    ) -> Self {
+        Self {
+            table,
+            plan,
+            keys,
+            unit,
+            movement: Movement::default(),
+            integrator: Integrator::default(),
+            steps: Vec::new(),
+            skips: Skips::default(),
+        }
+    }
+
+    pub(super) fn build(mut self, gathered: Gathered) -> Result<Trace, InputError> {
+        let Gathered {
+            mut meters,
+            has_offsets,
+            lengths,
+            mut understood,
+            skips,
+            ..
+        } = gathered;
+        let silent = meters.extract_if(.., |(_, values)| values.is_empty());
+        let silent = listed(silent.map(|(name, _)| name));
+        let sums = listed(self.take_sums(&mut meters));
+        let is_register = self.keys.kind == Some(Kind::Cumulative);
+        if self.keys.missing.is_none() {
+            refuse_markers(&meters, is_register)?;
+        }
+        self.integrator = Integrator::new(lengths, self.plan.stamped_at_end, self.keys.gaps);
+        for (_, values) in &mut meters {
+            refuse_twelve_hours(values)?;
+            mend_closing_midnights(values, &mut self.skips);
+        }
+        let (first, last) = self.align(&mut meters)?;
+        if has_offsets {
+            let (sign, minutes) = (if first.offset < 0 { '-' } else { '+' }, first.offset.abs());
+            let offset = format!("{sign}{:02}:{:02}", minutes / 60, minutes % 60);
+            understood.push(format!(
+                "times are put on the clock of the first reading, UTC{offset}"
+            ));
+        }
+        let midnight = first.time - first.time.rem_euclid(DAY);
+        // For a meter with a single mean value, which has no interval of its own.
+        let longest = meters
+            .iter()
+            .map(|(_, values)| values)
+            .max_by_key(|values| values.len());
+        let file_step = longest.and_then(|values| usual_step(&points(values)));
+
+        let mut series = Vec::with_capacity(meters.len());
+        for (name, values) in meters {
+            let rule = self.keys.conflicts.unwrap_or(Conflicts::Refuse);
+            let mut points = points(&values);
+            if is_register && rule == Conflicts::Sum {
+                repeats::keep_whole_sets(&mut points, &mut self.skips);
+            }
+            let points = repeats::resolve(&points, !has_offsets, rule, &mut self.skips).map_err(
+                |conflict| {
+                    conflict
+                        .explain(self.table, self.plan, &name)
+                        .unwrap_or_else(|error| error)
+                },
+            )?;
+            let readings = self.readings(points, midnight, file_step)?;
+            series.push(Series { name, readings });
+        }
+        self.check_sense(&series)?;
+        if self.integrator.used_lengths {
+            let end = names(self.plan.end.last().copied());
+            understood.push(format!("each interval lasts until {end}"));
+        }
+
+        let mut days = ((last.time - midnight) / DAY + 1) as u32;
+        if close_last_day(&mut series, days - 1) {
+            days -= 1;
+            understood
+                .push("readings at the closing midnight are sent a second before it".to_owned());
+        }
+        understood.push(format!(
+            "times run from {} to {}",
+            show(first.time),
+            show(last.time)
+        ));
+        understood.extend(self.totals(&series));
+        let skips = skips.iter().chain([&self.skips]);
+        let mut skipped: Vec<_> = skips.flat_map(Skips::lines).collect();
+        if !silent.is_empty() {
+            skipped.push(format!("meters with no value skipped: {silent}"));
+        }
+        if !sums.is_empty() {
+            skipped.push(format!("sums of other meters skipped: {sums}"));
+        }
+        if !self.plan.strangers.is_empty() {
+            let strangers = names(self.plan.strangers.iter().copied());
+            skipped.push(format!(
+                "columns skipped as no meters, unless `value` lists them: {strangers}"
+            ));
+        }
+        if is_register && self.movement.is_clearly_no_register() {
+            skipped.push(
+                "the values fall about as often as they rise, which those of one register do not; \
+                 check `kind` and `meter`"
+                    .to_owned(),
+            );
+        }
+        Ok(Trace {
+            measure: self.unit.measure,
+            meters: series,
+            days,
+            understood,
+            skipped,
+        })
+    }
+
+    /// Removes the meters named as totals, unless `value` lists them or there are no others.
+    fn take_sums(&self, meters: &mut Vec<(String, Vec<Raw>)>) -> Vec<String> {
+        let listed = self.plan.layout == Layout::ColumnPerMeter && self.keys.value.is_some();
+        if listed || meters.iter().all(|(name, _)| is_sum(name)) {
+            return Vec::new();
+        }
+        let sums = meters.extract_if(.., |(name, _)| is_sum(name));
+        sums.map(|(name, _)| name).collect()
+    }
+
+    /// Moves every time to the offset of the earliest, sorts, and gives the earliest and latest.
+    fn align(&self, meters: &mut [(String, Vec<Raw>)]) -> Result<(Raw, Raw), InputError> {
+        let utc = |raw: &Raw| raw.time - 60 * i64::from(raw.offset);
+        let all = || meters.iter().flat_map(|(_, values)| values).copied();
+        let ends = all()
+            .min_by_key(|raw| (utc(raw), raw.offset))
+            .zip(all().max_by_key(utc));
+        let Some((first, mut last)) = ends else {
+            let values = names(self.plan.values());
+            let cause = format!("no row has both a time and a value in {values}");
+            return Err(InputError::new(cause, "check `time`, `value` and `filter`"));
+        };
+        let shift = 60 * i64::from(first.offset);
+        last.time = utc(&last) + shift;
+        if last.time - first.time > MAX_YEARS * 366 * DAY {
+            let (start, end) = (show(first.time), show(last.time));
+            return Err(InputError::new(
+                format!("the times run from {start} here to {end} on line {}, and the limit is {MAX_YEARS} years", last.line),
+                "correct or remove the row whose date is wrong",
+            )
+            .at_line(first.line.into()));
+        }
+        for (_, values) in meters {
+            for raw in values.iter_mut() {
+                raw.time = utc(raw) + shift;
+            }
+            values.sort_by_key(|raw| raw.time);
+        }
+        Ok((first, last))
+    }
+
+    fn readings(
+        &mut self,
+        mut points: Vec<Point>,
+        midnight: i64,
+        file_step: Option<i64>,
+    ) -> Result<Vec<Reading>, InputError> {
+        self.steps.extend(usual_step(&points));
+        self.movement.add(&points);
+        if self.keys.kind == Some(Kind::Cumulative) {
+            difference(&mut points, &mut self.skips);
+        } else if self.unit.per_seconds.is_some() {
+            let step = file_step.ok_or_else(|| {
+                let cause = format!(
+                    "a mean in {} needs an interval, but there is only one time",
+                    self.unit.name
+                );
+                InputError::new(cause, "check `time` and `unit`").at_line(points[0].line)
+            })?;
+            self.integrator
+                .integrate(&mut points, step, &mut self.skips);
+        }
+        let mut rounder = Rounder::new(self.unit, self.keys.scale);
+        let mut readings = Vec::with_capacity(points.len());
+        for point in points {
+            let amount = rounder.round(point.value).ok_or_else(|| {
+                let cause = format!(
+                    "the reading is more than {} {}, which is the limit",
+                    i32::MAX,
+                    self.symbol()
+                );
+                InputError::new(
+                    cause,
+                    "check `unit` and `kind`, or list the value in `missing`",
+                )
+                .at_line(point.line)
+            })?;
+            readings.push(Reading {
+                second: (point.time - midnight) as u32,
+                amount,
+            });
+        }
+        Ok(readings)
+    }
+
+    /// Refuses a reading of the file that gives numbers, but plainly the wrong ones.
+    fn check_sense(&self, series: &[Series]) -> Result<(), InputError> {
+        let Self {
+            plan, keys, unit, ..
+        } = self;
+        let refuse = |cause: &str, fix| Err(self.table.header_error(cause, fix));
+        if keys.meter.is_none()
+            && !plan.meter.is_empty()
+            && series.len() > 8
+            && self.steps.is_empty()
+        {
+            return refuse(
+                "the column that seems to name the meters has a new name in every row",
+                "set `meter` to the right column, or to [] if the file is of one meter",
+            );
+        }
+        let step = lower_median(self.steps.clone());
+        if plan.may_be_a_day && step.is_none_or(|step| step > DAY / 2) {
+            return refuse(
+                &format!(
+                    "these {} columns could be meters, or the intervals of a day: {}",
+                    plan.sources.len(),
+                    names(plan.values())
+                ),
+                "set `layout` to \"column-per-meter\" or \"row-per-day\"",
+            );
+        }
+        if let Some(percent) = self.integrator.doubtful_gaps() {
+            return refuse(
+                &format!("the times are so uneven that {percent}% of the time lies in gaps"),
+                "set `gaps = \"hold\"` if each value holds until the next, or `gaps = \"empty\"` \
+                 if no use is to be counted in them",
+            );
+        }
+        if unit.per_seconds.is_some() || keys.kind.is_some() {
+            return Ok(());
+        }
+        let column = plan.sources[0].column;
+        if let Some(sign) = self.movement.sign_of_a_register(column) {
+            return refuse(
+                sign,
+                "set `kind = \"cumulative\"`, or `kind = \"interval\"` if each is the use in its interval",
+            );
+        }
+        match Unit::period_in(&column.heading).zip(step) {
+            Some((period, step)) if keys.unit.is_none() && 5 * (period - step).abs() > period => {
+                refuse(
+                    &format!(
+                        "the readings are {} apart, unlike the period in {}",
+                        spell(step),
+                        quoted(column.name())
+                    ),
+                    "set `unit` to a rate such as kWh/d, or to an amount if each is the use in its interval",
+                )
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn symbol(&self) -> &'static str {
+        self.unit.measure.unit()
+    }
+
+    fn totals(&self, series: &[Series]) -> Vec<String> {
+        let amounts = || {
+            series
+                .iter()
+                .flat_map(|series| &series.readings)
+                .map(|reading| i64::from(reading.amount))
+        };
+        let (meters, readings, total) = (series.len(), amounts().count(), amounts().sum::<i64>());
+        let mut lines = vec![format!(
+            "meters: {meters}, readings: {readings}, total: {total} {}",
+            self.symbol()
+        )];
+        let named = listed(series.iter().map(|series| &series.name));
+        lines.extend((meters > 1).then(|| format!("the meters are {named}")));
+        let step = lower_median(self.steps.clone());
+        lines.extend(step.map(|step| format!("readings are usually {} apart", spell(step))));
+        match amounts().filter(|&amount| amount < 0).count() {
+            0 => {}
+            exports => lines.push(format!("negative readings, kept as export: {exports}")),
+        }
+        lines
+    }
+}
+
+fn spell(seconds: i64) -> String {
+    match seconds % 60 {
+        0 => format!("{} min", seconds / 60),
+        _ => format!("{seconds} s"),
+    }
+}
+
+fn points(values: &[Raw]) -> Vec<Point> {
+    let point = |raw: &Raw| Point {
+        time: raw.time,
+        value: raw.value(),
+        line: raw.line.into(),
+    };
+    values.iter().map(point).collect()
+}
+
+/// If the file ends on the stroke of midnight that starts `day`, moves those readings into the
+/// day that they close, so that a week of readings lasts seven days. Daily readings stay.
+fn close_last_day(series: &mut [Series], day: u32) -> bool {
+    let midnight = day * DAY as u32;
+    let seconds = || {
+        series
+            .iter()
+            .flat_map(|series| series.readings.iter().rev().take(2))
+            .map(|reading| reading.second)
+    };
+    let closes = day > 0
+        && seconds().all(|second| second <= midnight)
+        && seconds().any(|second| second < midnight && midnight - second < DAY as u32);
+    if closes {
+        for series in series {
+            let readings = series.readings.iter_mut().rev();
+            for reading in readings.take_while(|reading| reading.second == midnight) {
+                reading.second -= 1;
+            }
+        }
+    }
+    closes
+}

@@ -1,0 +1,296 @@
+//! Files of positions: fog sites and homes.
+
+use std::path::Path;
+
+use rustc_hash::FxHashSet;
+
+use super::keys::{LengthUnit, PositionKeys};
+use super::number::is_missing;
+use super::place::{self, Axis};
+use super::skips::Skips;
+use super::table::{Column, Content, Filter, Form, Numbers, Row, Table, is_among, names};
+use super::{Place, Positions, Site, quoted};
+use crate::files::InputError;
+use crate::files::text::Encoding;
+
+const MAX_POSITIONS: usize = 10_000_000;
+/// Where programs put what they cannot locate.
+const NOWHERE: Place = Place::Globe {
+    latitude: 0.0,
+    longitude: 0.0,
+};
+
+/// The two columns of coordinates.
+enum Axes<'a> {
+    /// One column may hold both.
+    Globe([&'a Column; 2]),
+    /// With their unit, if the file or a key gives one.
+    Plane([&'a Column; 2], Numbers<'a>, Option<LengthUnit>),
+}
+
+impl PositionKeys {
+    /// Reads the positions at `path`.
+    pub(crate) fn load(&self, path: &Path) -> Result<Positions, InputError> {
+        self.read(path).map_err(|error| error.in_file(path))
+    }
+
+    fn read(&self, path: &Path) -> Result<Positions, InputError> {
+        let form = Form {
+            encoding: self.encoding,
+            separator: self.separator,
+            header_line: self.header_line,
+        };
+        let table = Table::open(path, &form)?;
+        let mut filter = Filter::new(&table, &self.filter)?;
+        let mut axes = self.axes(&table)?;
+        let name_columns = match &self.name {
+            Some(given) => table.find_all(given, "name")?,
+            None => Vec::from_iter(find_names(&table, &mut filter)?),
+        };
+
+        let (mut sites, mut taken, mut rows) = (Vec::new(), FxHashSet::default(), table.rows()?);
+        let (mut skips, mut lines_nowhere) = (Skips::default(), Vec::new());
+        while let Some(row) = rows.next()? {
+            if row.width() == 1 && !row.cell(0).contains(char::is_numeric) {
+                skips.note("lines without a position skipped", row.line);
+                continue;
+            }
+            if !filter.keeps(row) {
+                continue;
+            }
+            let place = axes.place(row).map_err(|error| error.at_line(row.line))?;
+            let cells: Vec<_> = name_columns
+                .iter()
+                .map(|column| row.cell(column.index))
+                .collect();
+            let name = (!cells.is_empty()).then(|| cells.join(" ").trim().to_owned());
+            if let Some(name) = &name {
+                self.check_name(&table, name, place, &mut taken)
+                    .map_err(|error| error.at_line(row.line))?;
+            }
+            if sites.len() == MAX_POSITIONS {
+                let cause =
+                    format!("the file has more than {MAX_POSITIONS} positions, which is the limit");
+                return Err(InputError::new(cause, "choose some with `filter`").at_line(row.line));
+            }
+            lines_nowhere.extend((place == NOWHERE).then_some(row.line));
+            sites.push(Site { name, place });
+        }
+        filter.finish(&table)?;
+        if sites.is_empty() {
+            return Err(InputError::new(
+                "no row gives a position",
+                "check the file and `filter`",
+            ));
+        }
+        if is_far_from_nowhere(&sites) {
+            sites.retain(|site| site.place != NOWHERE);
+            for line in lines_nowhere {
+                skips.note(
+                    "rows at latitude 0 and longitude 0, far from the rest, skipped",
+                    line,
+                );
+            }
+        }
+        if matches!(axes, Axes::Plane(_, _, None)) {
+            place::check_metres(sites.iter().map(|site| site.place))?;
+        }
+        Ok(Positions {
+            sites: sites.into(),
+            skipped: rows.skips.lines().chain(skips.lines()).collect(),
+        })
+    }
+
+    fn check_name(
+        &self,
+        table: &Table,
+        name: &str,
+        place: Place,
+        taken: &mut FxHashSet<String>,
+    ) -> Result<(), InputError> {
+        // No Western word has three accented letters in a row.
+        let is_garbled = || {
+            name.split(|c: char| c.is_ascii())
+                .any(|run| run.chars().count() >= 3)
+        };
+        let (fault, fix) = if name.is_empty() || !taken.insert(name.to_owned()) {
+            (
+                "is empty or was used by an earlier row",
+                "set `name` to columns that tell the rows apart, or to [] for no names",
+            )
+        } else if self.encoding.is_none() && table.encoding == Encoding::FALLBACK && is_garbled() {
+            (
+                "is neither UTF-8 nor Western text",
+                "set `encoding` to the file's, such as \"windows-1251\", or save it as UTF-8",
+            )
+        } else if matches!(place, Place::Plane { .. }) && name.eq_ignore_ascii_case("total") {
+            (
+                "marks a sum, not a position",
+                "remove the row, or rename it",
+            )
+        } else {
+            return Ok(());
+        };
+        Err(InputError::new(
+            format!("the name {} {fault}", quoted(name)),
+            fix,
+        ))
+    }
+
+    fn axes<'a>(&self, table: &'a Table) -> Result<Axes<'a>, InputError> {
+        let column = |axis: Axis, given: &Option<String>| match given {
+            Some(name) => table.find(name, axis.key()),
+            None => find_axis(table, axis),
+        };
+        let has = |axis: Axis| {
+            table
+                .columns
+                .iter()
+                .any(|column| column.mentions(axis.words()))
+        };
+        let told_globe = self.latitude.is_some() || self.longitude.is_some();
+        let told_plane = self.x.is_some() || self.y.is_some();
+        if told_globe && told_plane {
+            return Err(place::both_kinds());
+        }
+        if told_plane || !told_globe && !has(Axis::Latitude) && has(Axis::X) {
+            let columns = [column(Axis::X, &self.x)?, column(Axis::Y, &self.y)?];
+            let indices = columns.map(|column| column.index).to_vec();
+            let stated = || columns.iter().find_map(|column| unit_of(table, column));
+            let numbers = Numbers::new(table, indices, self.decimal);
+            return Ok(Axes::Plane(columns, numbers, self.unit.or_else(stated)));
+        }
+        let has_points = |column: &&Column| {
+            table
+                .cells(column)
+                .any(|cell| place::split_point(cell).is_some())
+        };
+        let points = table.columns.iter().find(has_points);
+        if let Some(points) = points.filter(|_| !told_globe && !has(Axis::Latitude)) {
+            return Ok(Axes::Globe([points; 2]));
+        }
+        Ok(Axes::Globe([
+            column(Axis::Latitude, &self.latitude)?,
+            column(Axis::Longitude, &self.longitude)?,
+        ]))
+    }
+}
+
+impl Axes<'_> {
+    fn place(&mut self, row: &Row) -> Result<Place, InputError> {
+        let (Self::Globe(columns) | Self::Plane(columns, ..)) = *self;
+        if let Some(column) = columns
+            .iter()
+            .find(|column| is_missing(row.cell(column.index)))
+        {
+            let name = quoted(column.name());
+            return Err(InputError::new(
+                format!("the row has no value in {name}"),
+                format!("fill it in, or leave such rows out with `filter = {{ {name} = \"*\" }}`"),
+            ));
+        }
+        let Self::Plane(_, numbers, unit) = self else {
+            let cells = columns.map(|column| row.cell(column.index));
+            let pair =
+                (columns[0].index == columns[1].index).then(|| split_pair(columns[0], cells[0]));
+            return place::on_globe(pair.transpose()?.unwrap_or(cells));
+        };
+        let [x, y] = columns.map(|column| {
+            let cell = row.cell(column.index);
+            let number = numbers.parse(cell, row.line)?;
+            let number = number
+                .ok_or_else(|| numbers.refuse(cell, row.line, "give the position in metres"))?;
+            Ok(number.to_f64())
+        });
+        place::on_plane([x?, y?], *unit)
+    }
+}
+
+/// The latitude and the longitude in one cell, in that order unless the heading has the other.
+fn split_pair<'a>(column: &Column, cell: &'a str) -> Result<[&'a str; 2], InputError> {
+    let at = |axis: Axis| {
+        column
+            .words()
+            .iter()
+            .position(|word| is_among(word, axis.words()))
+    };
+    let is_swapped = at(Axis::Longitude)
+        .zip(at(Axis::Latitude))
+        .is_some_and(|(east, north)| east < north);
+    // `48,85` is one number.
+    let tight = || cell.split_once(',').filter(|_| cell.contains(['.', '°']));
+    let pair = cell.split_once(", ").or_else(tight);
+    match (place::split_point(cell), pair) {
+        (Some((longitude, latitude)), _) => Ok([latitude, longitude]),
+        (None, Some((longitude, latitude))) if is_swapped => Ok([latitude, longitude]),
+        (None, Some((latitude, longitude))) => Ok([latitude, longitude]),
+        (None, None) => Err(InputError::new(
+            format!("{} is not a latitude and a longitude", quoted(cell)),
+            "write it like `48.85, 2.35`, or set `latitude` and `longitude` to two columns",
+        )),
+    }
+}
+
+/// The unit in a column's heading, or beneath it.
+fn unit_of(table: &Table, column: &Column) -> Option<LengthUnit> {
+    let beneath = || LengthUnit::stated_in(table.units.as_ref()?.cell(column.index));
+    LengthUnit::stated_in(&column.heading).or_else(beneath)
+}
+
+/// Whether there are sites elsewhere than [`NOWHERE`], and none within a degree of it.
+fn is_far_from_nowhere(sites: &[Site]) -> bool {
+    let mut others = sites.iter().filter(|site| site.place != NOWHERE).peekable();
+    others.peek().is_some()
+        && others.all(|site| {
+            matches!(site.place, Place::Globe { latitude, longitude } if latitude.abs().max(longitude.abs()) > 1.0)
+        })
+}
+
+fn find_axis(table: &Table, axis: Axis) -> Result<&Column, InputError> {
+    let mut found: Vec<_> = table
+        .columns
+        .iter()
+        .filter(|column| column.mentions(axis.words()))
+        .collect();
+    if found.len() > 1 && found.iter().any(|column| column.content == Content::Number) {
+        found.retain(|column| column.content == Content::Number);
+    }
+    let key = axis.key();
+    match found[..] {
+        [column] => Ok(column),
+        [] => Err(table.header_error(
+            format!(
+                "none of the columns is named as the {key}: {}",
+                names(&table.columns)
+            ),
+            "set `latitude` and `longitude`, or `x` and `y`, to the columns of coordinates; \
+             if one column holds `latitude, longitude`, set both to it",
+        )),
+        _ => Err(table.header_error(
+            format!("more than one column could be the {key}: {}", names(found)),
+            format!("set `{key}` to one of them"),
+        )),
+    }
+}
+
+/// The first column of identifiers, or else of names, that is different in every row.
+fn find_names<'a>(table: &'a Table, filter: &mut Filter) -> Result<Option<&'a Column>, InputError> {
+    let is_name = |column: &&Column| {
+        column.is_identifier() || column.mentions("name label site node station")
+    };
+    let candidates = table.columns.iter().filter(is_name);
+    let mut candidates: Vec<_> = candidates
+        .map(|column| (column, FxHashSet::default()))
+        .collect();
+    candidates.sort_by_key(|(column, _)| !column.is_identifier());
+    let mut rows = table.rows()?;
+    while let Some(row) = rows.next()?.filter(|_| !candidates.is_empty()) {
+        if row.width() > 1 && filter.keeps(row) {
+            candidates.retain_mut(|(column, seen)| {
+                let cell = row.cell(column.index);
+                !cell.is_empty() && seen.len() <= MAX_POSITIONS && seen.insert(cell.to_owned())
+            });
+        }
+    }
+    Ok(candidates.first().map(|&(column, _)| column))
+}

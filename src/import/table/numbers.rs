@@ -1,0 +1,67 @@
+//! The numbers of a table, under one decimal mark.
+
+use super::Table;
+use crate::files::InputError;
+use crate::import::keys::DecimalMark;
+use crate::import::number::{Decimal, is_number, mark_shown_by};
+use crate::import::quoted;
+use crate::import::unit::Unit;
+
+/// Reads the numbers in some columns, and finds the decimal mark when one first depends on it.
+pub(crate) struct Numbers<'a> {
+    table: &'a Table,
+    columns: Vec<usize>,
+    pub mark: Option<DecimalMark>,
+}
+
+impl<'a> Numbers<'a> {
+    pub(crate) fn new(table: &'a Table, columns: Vec<usize>, mark: Option<DecimalMark>) -> Self {
+        Self {
+            table,
+            columns,
+            mark,
+        }
+    }
+
+    /// The number in `cell`, or `None` if it is not one.
+    pub(crate) fn parse(&mut self, cell: &str, line: u64) -> Result<Option<Decimal>, InputError> {
+        if self.mark.is_none() && cell.contains(['.', ',']) && is_number(cell) {
+            self.mark = Some(self.find_mark(cell, line)?);
+        }
+        Ok(Decimal::parse(
+            cell,
+            self.mark.unwrap_or(DecimalMark::Point),
+        ))
+    }
+
+    /// The error for a cell that is not a number.
+    pub(crate) fn refuse(&self, cell: &str, line: u64, fix: &str) -> InputError {
+        match (self.mark, mark_shown_by(cell)) {
+            (Some(mark), Some(_)) => InputError::new(
+                format!("{} is not a number in a file with {mark}", quoted(cell)),
+                "use one decimal mark throughout, or set `decimal`",
+            ),
+            _ => InputError::new(format!("{} is not a number", quoted(cell)), fix),
+        }
+        .at_line(line)
+    }
+
+    fn find_mark(&self, open: &str, line: u64) -> Result<DecimalMark, InputError> {
+        let mut rows = self.table.rows()?;
+        while let Some(row) = rows.next()? {
+            let mut cells = self.columns.iter().map(|&column| row.cell(column));
+            if let Some(mark) = cells.find_map(|cell| mark_shown_by(Unit::split_from(cell).0)) {
+                return Ok(mark);
+            }
+        }
+        // Where the comma is the decimal mark, it is not the separator.
+        if self.table.separator == b',' && !open.contains(',') {
+            return Ok(DecimalMark::Point);
+        }
+        Err(InputError::new(
+            format!("{} could have three decimals or be in the thousands, and no other cell shows which", quoted(open)),
+            r#"set `decimal = "."` or `decimal = ","`"#,
+        )
+        .at_line(line))
+    }
+}

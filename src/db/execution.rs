@@ -64,25 +64,26 @@ impl<'formula> Execution<'formula> {
 }
 
 #[cfg(test)]
+/// Runs a script in which a number is a read, `?` an unknown read and `w` a write.
+pub(crate) fn writes(formula: Formula, script: &str) -> Vec<Option<Value>> {
+    let mut execution = Execution::new(&formula);
+    let mut writes = Vec::new();
+    for step in script.split(' ') {
+        match step {
+            "?" => execution.read_unknown(),
+            "w" => {
+                let known = !execution.write_is_unknown();
+                writes.push(Some(execution.write()).filter(|_| known));
+            }
+            number => execution.read(number.parse().unwrap()),
+        }
+    }
+    writes
+}
+
+#[cfg(test)]
 mod tests {
     use super::*;
-
-    /// Runs a script in which a number is a read, `?` an unknown read and `w` a write.
-    fn writes(formula: Formula, script: &str) -> Vec<Option<Value>> {
-        let mut execution = Execution::new(&formula);
-        let mut writes = Vec::new();
-        for step in script.split(' ') {
-            match step {
-                "?" => execution.read_unknown(),
-                "w" => {
-                    let known = !execution.write_is_unknown();
-                    writes.push(Some(execution.write()).filter(|_| known));
-                }
-                number => execution.read(number.parse().unwrap()),
-            }
-        }
-        writes
-    }
 
     #[test]
     fn a_reading_sets_one_item_and_adds_to_the_others() {
@@ -92,51 +93,5 @@ mod tests {
             [Some(5), Some(15), Some(105)]
         );
         assert_eq!(writes(add(), "w ? w 100 w"), [Some(5), None, Some(105)]);
-    }
-
-    #[test]
-    fn demand_is_the_growth_of_the_total() {
-        assert_eq!(
-            writes(Formula::Demand, "30 40 50 w w"),
-            [Some(20), Some(70)]
-        );
-        assert_eq!(writes(Formula::Demand, "30 40 ? w w"), [None, Some(70)]);
-    }
-
-    #[test]
-    fn the_tariff_follows_demand_within_bounds() {
-        for (demand, tariff) in [(-5, 100), (0, 100), (50, 200), (100, 300), (9_999, 400)] {
-            let formula = Formula::Tariff {
-                base: 200,
-                usual: 50,
-            };
-            assert_eq!(writes(formula, &format!("{demand} w")), [Some(tariff)]);
-        }
-    }
-
-    #[test]
-    fn a_bill_charges_what_was_not_billed_yet() {
-        // 9 kWh in two days, 5 of them billed before, at 0.25 a kWh on top of 1.25.
-        let bill = || Formula::Bill {
-            seconds: 2 * 86_400,
-        };
-        assert_eq!(
-            writes(bill(), "8000 1000 w 5000 w 250000 1250000 w"),
-            [Some(4_500), Some(9_000), Some(2_250_000)]
-        );
-        assert_eq!(
-            writes(bill(), "9000 w 5000 w ? 0 w"),
-            [Some(4_500), Some(9_000), None]
-        );
-    }
-
-    #[test]
-    fn extreme_values_clamp() {
-        let (min, max) = (Value::MIN, Value::MAX);
-        let script = format!("{max} {max} w {min} w {min} {min} w");
-        assert_eq!(
-            writes(Formula::Bill { seconds: 1 }, &script),
-            [Some(max), Some(max), Some(min)]
-        );
     }
 }

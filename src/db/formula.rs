@@ -5,33 +5,33 @@
 
 use std::ops::Range;
 
-use serde::Serialize;
+use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::Value;
 
-const SECONDS_PER_DAY: i128 = 86_400;
-/// Tariffs are per kWh or m³, and use is in Wh or litres.
-const USE_PER_TARIFF_UNIT: i128 = 1_000;
-
 /// A transaction's computation, with its arguments.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[serde(tag = "name", rename_all = "snake_case")]
+#[derive(Clone, Debug)]
 pub(crate) enum Formula {
     /// Each write is `amount` plus the reads since the previous write.
     /// With an amount of zero it copies or sums; with no read it sets.
     Add { amount: Value },
-    /// One write: the sum of the reads, as use per day over `seconds`.
-    Average { seconds: Value },
-    /// Reads the areas' totals, then the city's. Writes the growth, then the new total.
-    Demand,
-    /// Reads the demand. Writes `base` at `usual` demand, and from half to twice that otherwise.
-    Tariff { base: Value, usual: Value },
-    /// Reads a customer's lifetime totals and writes their use per day over `seconds`. Reads the
-    /// use billed so far and writes the new figure. Reads the tariff and the bill, and charges the
-    /// difference.
-    Bill { seconds: Value },
     /// The paper's rule: each write is the sum of all reads before it, plus its own constant.
     Sum { constants: Box<[i128]> },
+    /// A built-in transaction's own arithmetic.
+    Rule(&'static Rule, [Value; 2]),
+}
+
+/// Arithmetic that stands beside its transaction, in `city::workload`. Writes are counted from 0.
+#[derive(Debug)]
+pub(crate) struct Rule {
+    /// What the history calls it.
+    pub name: &'static str,
+    /// What the history calls the arguments that it uses.
+    pub arguments: &'static [&'static str],
+    /// Which of the reads made so far a write depends on.
+    pub inputs: fn(write: usize, reads: usize) -> Range<usize>,
+    /// The value of a write, before it is clamped.
+    pub apply: fn(write: usize, inputs: &[Value], arguments: [Value; 2]) -> i128,
 }
 
 /// Where a write stands among its transaction's operations.
@@ -50,47 +50,55 @@ impl Formula {
     /// Which of the `reads` made so far the write depends on.
     #[inline]
     pub(super) fn inputs(&self, place: WritePlace, reads: usize) -> Range<usize> {
-        match (self, place.writes) {
-            (Self::Add { .. }, _) => place.earlier_reads..reads,
-            (Self::Demand | Self::Bill { .. }, 1) => 0..reads - 1,
-            _ => 0..reads,
+        match self {
+            Self::Add { .. } => place.earlier_reads..reads,
+            Self::Sum { .. } => 0..reads,
+            Self::Rule(rule, _) => (rule.inputs)(place.writes, reads),
         }
     }
 
     /// The value of a write, from its [`inputs`](Self::inputs).
     #[inline]
     pub(super) fn apply(&self, place: WritePlace, inputs: &[Value]) -> Value {
-        let per_day =
-            |seconds: Value| (sum(inputs) * SECONDS_PER_DAY).div_euclid(seconds.max(1).into());
-        let exact = match (self, place.writes, inputs) {
-            (Self::Add { amount }, ..) => sum(inputs) + i128::from(*amount),
-            (Self::Sum { constants }, write, _) => sum(inputs) + constants[write],
-            (Self::Average { seconds }, ..) | (Self::Bill { seconds }, 0, _) => per_day(*seconds),
-            (Self::Demand, 0, [areas @ .., city]) => sum(areas) - i128::from(*city),
-            (Self::Tariff { base, usual }, ..) => {
-                let usual = i128::from(*usual).max(1);
-                let demand = sum(inputs).clamp(0, 3 * usual);
-                i128::from(*base)
-                    .saturating_mul(usual + demand)
-                    .div_euclid(2 * usual)
-            }
-            (Self::Bill { .. }, 2, [totals @ .., billed, tariff, bill]) => {
-                let used = clamp(sum(totals) - i128::from(*billed));
-                let charge = i128::from(used) * i128::from(*tariff);
-                i128::from(*bill) + charge.div_euclid(USE_PER_TARIFF_UNIT)
-            }
-            (Self::Demand | Self::Bill { .. }, ..) => sum(inputs),
-        };
-        clamp(exact)
+        clamp(match self {
+            Self::Add { amount } => sum(inputs) + i128::from(*amount),
+            Self::Sum { constants } => sum(inputs) + constants[place.writes],
+            Self::Rule(rule, arguments) => (rule.apply)(place.writes, inputs, *arguments),
+        })
     }
 }
 
+impl Serialize for Formula {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        match self {
+            Self::Add { amount } => {
+                map.serialize_entry("name", "add")?;
+                map.serialize_entry("amount", amount)?;
+            }
+            Self::Sum { constants } => {
+                map.serialize_entry("name", "sum")?;
+                map.serialize_entry("constants", constants)?;
+            }
+            Self::Rule(rule, arguments) => {
+                map.serialize_entry("name", rule.name)?;
+                for (name, value) in rule.arguments.iter().zip(arguments) {
+                    map.serialize_entry(name, value)?;
+                }
+            }
+        }
+        map.end()
+    }
+}
+
+/// The exact sum.
 #[inline]
-fn sum(values: &[Value]) -> i128 {
+pub(crate) fn sum(values: &[Value]) -> i128 {
     values.iter().copied().map(i128::from).sum()
 }
 
+/// The nearest value that an item can hold.
 #[inline]
-fn clamp(exact: i128) -> Value {
+pub(crate) fn clamp(exact: i128) -> Value {
     exact.clamp(Value::MIN.into(), Value::MAX.into()) as Value
 }

@@ -13,7 +13,9 @@ mod record;
 mod segment;
 
 pub use execution::Execution;
-pub(crate) use formula::Formula;
+#[cfg(test)]
+pub(crate) use execution::writes;
+pub(crate) use formula::{Formula, Rule, clamp, sum};
 pub(crate) use item_map::ItemMap;
 pub(crate) use item_set::ItemSet;
 pub use log::Log;

@@ -12,6 +12,7 @@ mod queries;
 mod response;
 mod results;
 mod routines;
+mod rules;
 mod tally;
 
 use slab::Slab;

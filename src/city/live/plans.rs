@@ -2,6 +2,7 @@
 
 use super::City;
 use super::errands::Purpose;
+use super::rules::{AVERAGE, BILL, DEMAND, TARIFF};
 use crate::city::attacks::Tampering;
 use crate::city::items::{
     AccountItem, AreaItem, CityItem, CustomerItem, base_tariff, usual_demand,
@@ -36,7 +37,7 @@ impl City<'_> {
             }
             Job::Average(meter) => {
                 let account = catalogue.home(meter);
-                plan.begin(Kind::Local, Formula::Average { seconds })
+                plan.begin(Kind::Local, Formula::Rule(&AVERAGE, [seconds, 0]))
                     .read([account.item(AccountItem::Lifetime)])
                     .write(account.item(AccountItem::Average));
             }
@@ -47,10 +48,10 @@ impl City<'_> {
             }
             Job::Tariff => {
                 let utility = &self.settings.utilities[catalogue.utility_of_usc_fog(id)];
-                let formula = Formula::Tariff {
-                    base: base_tariff(utility),
-                    usual: usual_demand(utility, self.settings),
-                };
+                let formula = Formula::Rule(
+                    &TARIFF,
+                    [base_tariff(utility), usual_demand(utility, self.settings)],
+                );
                 plan.begin(Kind::Local, formula)
                     .read([CityItem::Demand.id()])
                     .write(CityItem::Tariff.id());
@@ -79,7 +80,7 @@ impl City<'_> {
                 let mut fetched = errand.fetched();
                 match errand.purpose {
                     Purpose::Pull => plan
-                        .begin(Kind::Local, Formula::Demand)
+                        .begin(Kind::Local, Formula::Rule(&DEMAND, [0; 2]))
                         .read_remote(fetched)
                         .read([CityItem::Total.id()])
                         .write(CityItem::Demand.id())
@@ -91,7 +92,7 @@ impl City<'_> {
                             CustomerItem::Bill,
                         ]
                         .map(|item| catalogue.customer(meter).item(item));
-                        plan.begin(Kind::Local, Formula::Bill { seconds })
+                        plan.begin(Kind::Local, Formula::Rule(&BILL, [seconds, 0]))
                             .read_remote(fetched)
                             .write(average)
                             .read([billed])

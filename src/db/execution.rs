@@ -1,7 +1,11 @@
 //! Running a transaction's formula, for the first time or again.
 
+use std::mem;
+use std::ops::IndexMut;
+
 use super::formula::WritePlace;
-use super::{Formula, Value};
+use super::record::Op;
+use super::{Formula, Source, Value};
 
 /// A run of a transaction's formula. Call [`read`](Self::read) for each read and
 /// [`write`](Self::write) for each write, in the order of the record's operations.
@@ -60,6 +64,37 @@ impl<'formula> Execution<'formula> {
             earlier_reads: self.reads.len(),
         };
         value
+    }
+
+    /// Carries out a whole transaction on a database, and leaves in `ops` what it read and wrote.
+    /// Given a remote read's source and the value that it holds, `remote` returns the one to use.
+    #[inline]
+    pub(crate) fn run(
+        mut self,
+        ops: &mut [Op],
+        database: &mut impl IndexMut<usize, Output = Value>,
+        mut remote: impl FnMut(Source, Value) -> Value,
+    ) {
+        for op in ops {
+            match op {
+                Op::Read { item, value } => {
+                    *value = database[item.index()];
+                    self.read(*value);
+                }
+                Op::RemoteRead { source, value } => {
+                    *value = remote(*source, *value);
+                    self.read(*value);
+                }
+                Op::Write {
+                    item,
+                    before,
+                    after,
+                } => {
+                    *after = self.write();
+                    *before = mem::replace(&mut database[item.index()], *after);
+                }
+            }
+        }
     }
 }
 

@@ -1,11 +1,9 @@
 //! Running a transaction's formula, for the first time or again.
 
 use std::mem;
-use std::ops::IndexMut;
 
 use super::formula::WritePlace;
-use super::record::Op;
-use super::{Formula, Source, Value};
+use super::{Formula, Op, Source, Value};
 
 /// A run of a transaction's formula. Call [`read`](Self::read) for each read and
 /// [`write`](Self::write) for each write, in the order of the record's operations.
@@ -72,7 +70,7 @@ impl<'formula> Execution<'formula> {
     pub(crate) fn run(
         mut self,
         ops: &mut [Op],
-        database: &mut impl IndexMut<usize, Output = Value>,
+        database: &mut [Value],
         mut remote: impl FnMut(Source, Value) -> Value,
     ) {
         for op in ops {

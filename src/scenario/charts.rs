@@ -21,14 +21,16 @@ pub(crate) struct Chart {
     /// The key of another axis.
     pub series: Option<String>,
     /// `None` leaves the choice to the values.
-    pub x_scale: Option<Scale>,
-    pub y_scale: Option<Scale>,
+    pub x_scale: Option<Spacing>,
+    pub y_scale: Option<Spacing>,
 }
+
+pub(crate) use Spacing as Scale;
 
 /// How values are spaced along a range or a chart's axis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Scale {
+pub(crate) enum Spacing {
     Linear,
     #[serde(alias = "logarithmic")]
     Log,

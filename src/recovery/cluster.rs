@@ -89,13 +89,9 @@ impl Cluster {
             return false;
         }
         let effects = member.responder.take_turn(View {
-            node,
-            nodes,
-            log: &member.log,
-            database: &member.database,
-            slice: self.slice,
             live: self.live,
             shows_tables: !self.live,
+            ..View::new(node, nodes, &member.log, &member.database, self.slice)
         });
         for command in effects.commands {
             match command {

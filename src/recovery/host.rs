@@ -25,6 +25,27 @@ pub(crate) struct View<'node> {
     pub shows_tables: bool,
 }
 
+impl<'node> View<'node> {
+    /// A live node, whose host shows no tables.
+    pub(crate) fn new(
+        node: NodeId,
+        nodes: u16,
+        log: &'node Log,
+        database: &'node [Value],
+        slice: usize,
+    ) -> Self {
+        Self {
+            node,
+            nodes,
+            log,
+            database,
+            slice,
+            live: true,
+            shows_tables: false,
+        }
+    }
+}
+
 /// What a step asked for.
 #[derive(Debug, Default)]
 pub(crate) struct Effects {

@@ -1,9 +1,21 @@
 //! The recovery strategies, with no clock and no I/O.
 //!
+//! An attack commits like any transaction, and the intrusion detection system (IDS) reports it later.
+//! By then other transactions have read its values and written more wrong ones, on its node and on
+//! others. A strategy has to find that damage and repair it, while new transactions keep arriving.
+//!
 //! Each fog node runs one instance of a [`Strategy`]. The node tells it of alerts, messages and
-//! commits, and then gives it the processor, one [`Step`] at a time, for as long as it has work.
-//! In a step it reads the node's log and database and asks for changes, which the node carries out
-//! when the step's cost has been paid. The live city and `replay` are two such hosts.
+//! commits, and then gives it the processor, one [`Step`] at a time, for as long as it has work:
+//!
+//! ```text
+//! alert, message or commit ──▶ Strategy takes note
+//!                              has_work()? ──▶ step(): reads the log and the database, declares its
+//!                                              work, and asks for blocks, repairs and messages
+//! the node pays for that work, and then carries out the requests ◀──┘
+//! ```
+//!
+//! The live city is one such host. `replay` and the property tests use another, which has no clock.
+//! All work carries a [`Cause`], by which the host credits it to alerts.
 //!
 //! A strategy learns that a transaction is malicious from an alert and in no other way: the oracle
 //! is private to the city, which this module cannot name.

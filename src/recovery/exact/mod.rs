@@ -6,8 +6,21 @@
 //!
 //! A round makes two [`pass`]es. Assessment follows the log to its tail and makes pending all that
 //! depends on the new damage. Repair then gives a value to all that no longer depends on anything
-//! pending. A value served to another node is reported each time that it changes: in a DIT entry when
-//! it becomes pending, and in a VIT entry when it gets a value. Those entries start rounds there.
+//! pending. A value served to another node is reported each time that it changes: in an entry of a
+//! damage item table (DIT) when it becomes pending, and of a valid item table (VIT) when it gets a
+//! value. Those entries start rounds there.
+//!
+//! For example, the IDS reports T1 and later T2. A `?` is pending:
+//!
+//! ```text
+//! log                             assess T1   repair      assess T2  repair
+//! T1 w(A,5,100)                   A=?         A=5
+//! T2 w(B,7,200)                                           B=?        B=7
+//! T3 r(A,100) r(B,200) w(C,0,300) ?+200: C=?  5+200: 205  5+?: C=?   5+7: 12
+//! T4 usc.r(C,300)                 DIT         VIT 205     DIT        VIT 12
+//! ```
+//!
+//! The last pass reads A as 5, through the amendment. `paper` would take the logged 100.
 //!
 //! An item is blocked while its current value is pending. No round ever waits for a message, so
 //! cycles between nodes cannot deadlock. `docs/algorithms.md` argues that this is right and ends.
@@ -25,9 +38,9 @@ use super::tables::{Operand, Phase, Tables};
 use super::{Cause, Step, Strategy};
 use crate::db::{ItemId, Log, NodeId, Op, Record, Source, TxnId, Value};
 
-/// The state of one served value. Without a value it is a DIT entry, with one a VIT entry.
+/// A new state of one served value. Without a value it is a DIT entry, with one a VIT entry.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Entry {
+pub(crate) struct Revision {
     pub source: Source,
     /// Grows with each change of this one value.
     pub version: u32,
@@ -61,7 +74,7 @@ impl Rule {
 #[derive(Debug)]
 enum Trigger {
     Alert(Vec<TxnId>),
-    Entries(NodeId, Vec<Entry>),
+    Entries(NodeId, Vec<Revision>),
     /// The transaction that an early entry was about has committed.
     Commit(Source),
 }
@@ -83,7 +96,7 @@ pub(super) struct Exact {
     round: Option<Round>,
     rounds: u64,
     /// The newest entry about each remote value.
-    heard: FxHashMap<Source, Entry>,
+    heard: FxHashMap<Source, Revision>,
     /// The entries in `heard` whose transaction has yet to commit.
     early: FxHashMap<Source, Cause>,
     /// The items whose current value is pending.
@@ -109,7 +122,7 @@ impl Exact {
         &mut self,
         trigger: Trigger,
         cause: Cause,
-        step: &mut Step<'_, Vec<Entry>>,
+        step: &mut Step<'_, Vec<Revision>>,
     ) -> Option<Round> {
         let (mut assess, mut repair) = (Seeds::default(), Seeds::default());
         let mut origin = None;
@@ -132,7 +145,7 @@ impl Exact {
                 self.heard.get(&source).copied().into_iter().collect()
             }
         };
-        for Entry { source, value, .. } in news {
+        for Revision { source, value, .. } in news {
             for record in step
                 .log()
                 .users(source)
@@ -167,7 +180,7 @@ impl Exact {
     }
 
     /// Notes an entry. Returns whether it is newer than all before it.
-    fn hear(&mut self, entry: Entry, cause: &Cause, step: &mut Step<'_, Vec<Entry>>) -> bool {
+    fn hear(&mut self, entry: Revision, cause: &Cause, step: &mut Step<'_, Vec<Revision>>) -> bool {
         let newest = self
             .heard
             .get(&entry.source)
@@ -184,13 +197,13 @@ impl Exact {
     }
 
     /// Brings the database, the blocks and the other nodes into line with a finished pass.
-    fn conclude(&mut self, pass: Pass, origin: Option<NodeId>, step: &mut Step<'_, Vec<Entry>>) {
+    fn conclude(&mut self, pass: Pass, origin: Option<NodeId>, step: &mut Step<'_, Vec<Revision>>) {
         let changed: BTreeMap<_, _> = pass.changed.iter().collect();
         step.show(|| {
             let pending = changed.iter().filter(|(_, change)| change.value.is_none());
             let damaged: BTreeSet<_> = pending.map(|(&item, change)| (change.by, item)).collect();
             let listed =
-                |entries: &Vec<Entry>| entries.iter().map(|e| (e.source, e.value)).collect();
+                |entries: &Vec<Revision>| entries.iter().map(|e| (e.source, e.value)).collect();
             Tables {
                 round: self.rounds,
                 phase: pass.phase,
@@ -238,14 +251,14 @@ impl Exact {
 }
 
 impl Strategy for Exact {
-    type Message = Vec<Entry>;
+    type Message = Vec<Revision>;
 
     fn alert(&mut self, malicious: &[TxnId], cause: Cause) {
         self.triggers
             .push_back((Trigger::Alert(malicious.to_vec()), cause));
     }
 
-    fn receive(&mut self, from: NodeId, entries: Vec<Entry>, cause: Cause) {
+    fn receive(&mut self, from: NodeId, entries: Vec<Revision>, cause: Cause) {
         self.triggers
             .push_back((Trigger::Entries(from, entries), cause));
     }
@@ -271,7 +284,7 @@ impl Strategy for Exact {
         self.round.is_some() || !self.triggers.is_empty() || !self.refreshed.is_empty()
     }
 
-    fn step(&mut self, step: &mut Step<'_, Vec<Entry>>) {
+    fn step(&mut self, step: &mut Step<'_, Vec<Revision>>) {
         self.forget(step.log());
         for item in self.refreshed.drain(..) {
             step.charge_operations(1);

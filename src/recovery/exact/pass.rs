@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use smallvec::SmallVec;
 
 use super::amendments::{Amended, AmendedRecord, Amendments, Verdict};
-use super::{Entry, Rule};
+use super::{Revision, Rule};
 use crate::db::{ItemMap, NodeId, Op, Record, Source, TxnId, Value};
 use crate::recovery::tables::{Phase, Row};
 use crate::recovery::{Cause, Step};
@@ -61,7 +61,7 @@ pub(super) struct Pass {
     /// The items whose value at `next` is no longer what the amended log says from there on.
     pub changed: ItemMap<Change>,
     /// The entries for each node that read something that changed.
-    pub outbox: BTreeMap<NodeId, Vec<Entry>>,
+    pub outbox: BTreeMap<NodeId, Vec<Revision>>,
     /// The records amended, if the host shows tables.
     pub rows: Vec<Row>,
 }
@@ -83,7 +83,7 @@ impl Pass {
     pub(super) fn advance(
         &mut self,
         amendments: &mut Amendments,
-        step: &mut Step<'_, Vec<Entry>>,
+        step: &mut Step<'_, Vec<Revision>>,
     ) -> ControlFlow<()> {
         let log = step.log();
         let mut budget = step.slice();
@@ -133,7 +133,7 @@ impl Pass {
         seed: Seed,
         amended: &mut AmendedRecord,
         before_images: bool,
-        step: &mut Step<'_, Vec<Entry>>,
+        step: &mut Step<'_, Vec<Revision>>,
     ) {
         self.share_cause(amended);
         amended.verdict = seed.verdict.unwrap_or(amended.verdict);
@@ -210,7 +210,7 @@ impl Pass {
     /// Tells the reader, if an amended operation served another node.
     fn report(&mut self, record: &Record<'_>, op: &Op, amended: Amended, node: NodeId) {
         if let (Some(reader), Some(item)) = (record.reader(), op.item()) {
-            self.outbox.entry(reader).or_default().push(Entry {
+            self.outbox.entry(reader).or_default().push(Revision {
                 source: Source {
                     node,
                     txn: record.id(),

@@ -1,13 +1,27 @@
 //! Strategy `paper`: Algorithms 1 to 4 of Alazeb and Panda (arXiv:2001.04443).
 //!
-//! An alert (MT_L) or a damage item table (DIT) starts a *round*. The round scans the log into a
-//! damage audit table, blocks the damaged items and tells each node that read one ([`assessment`],
+//! An alert with a list of malicious transactions (MT_L), or a damage item table (DIT) from another
+//! node, starts a *round*. The round scans the log into a damage audit table (DA_Table), blocks the
+//! items on its damaged item list (DI_L), and sends a DIT to each node that read one ([`assessment`],
 //! Algorithms 1 and 2). It then corrects the table, sends those nodes the right values in a valid
 //! item table (VIT) and repairs the database ([`repair`], Algorithms 3 and 4).
 //!
+//! For example, the IDS reports T1:
+//!
+//! ```text
+//! log                           DA_Table, assessed               corrected
+//! T1 w(A,5,100)                 written (A,5), the before image  the same
+//! T2 r(A,100) r(B,1) w(C,0,101) invalid A, valid (B,1), wrote C  valid (A,5), written (C,6)
+//! T3 usc.r(C,101)               invalid C, read for usc          valid (C,6)
+//! T4 w(A,100,7)                 written (A,7), which refreshes A the same
+//!
+//!                               DI_L: C.  DIT to usc: T3.C       C = 6.  VIT to usc: T3.C = 6
+//! ```
+//!
 //! Three things are kept as published, although they are why overlapping attacks end wrong: each
 //! round has a table of its own, it trusts the logged reads and before images, and its repairs go
-//! into the database and not into the log.
+//! into the database and not into the log. If the IDS later reports the write that gave B its value,
+//! that round computes C from the logged `r(A,100)`, and so brings the first attack back.
 //!
 //! The paper does not say how rounds meet live traffic. This file settles that:
 //! - A DIT about a transaction that has not committed yet waits for it.

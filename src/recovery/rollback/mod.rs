@@ -11,6 +11,10 @@
 //!                     coordinator ─Resume─▶ all
 //! ```
 //!
+//! For example, an attack on pub1 at 10:00 is reported at 10:10. Every node, damaged or not, undoes
+//! those ten minutes and runs them again. A usc_fog whose 10:05 transaction read from pub1 stops
+//! there until pub1 has redone that read and sent the value.
+//!
 //! One such *epoch* runs at a time, and serves all the requests that were waiting when it began.
 //! A redo that needs a remote value waits for it. That cannot deadlock, because the value was served
 //! before it was used. The time stamps assume that the nodes' clocks agree, which favours this strategy.

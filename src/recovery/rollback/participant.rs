@@ -5,7 +5,7 @@ use std::mem;
 
 use rustc_hash::FxHashMap;
 
-use super::rewrite::{History, Rewrite};
+use super::rewrite::{RedoneLog, Rewrite};
 use super::{COORDINATOR, Message, Supply};
 use crate::db::{NodeId, Source, TxnId, Value};
 use crate::kernel::Time;
@@ -13,17 +13,17 @@ use crate::recovery::{Cause, Step};
 
 #[derive(Debug, Default)]
 pub(super) struct Participant {
-    history: History,
+    redone_log: RedoneLog,
     /// The last epoch that it has joined.
     epochs: u64,
     /// That epoch, while the node is halted.
-    halted: Option<Epoch>,
+    halted: Option<JoinedEpoch>,
     /// Values served again while their transaction had yet to commit.
     corrections: FxHashMap<Source, Value>,
 }
 
 #[derive(Debug)]
-struct Epoch {
+struct JoinedEpoch {
     cause: Cause,
     stage: Stage,
     rewrite: Rewrite,
@@ -45,7 +45,7 @@ enum Stage {
 impl Participant {
     /// Leaves these transactions out of every redo from now on.
     pub(super) fn condemn(&mut self, malicious: Vec<TxnId>) {
-        self.history.condemned.extend(malicious);
+        self.redone_log.condemned.extend(malicious);
     }
 
     pub(super) fn take_correction(&mut self, source: Source) -> Option<Value> {
@@ -65,11 +65,11 @@ impl Participant {
         // The coordinator has ended the previous epoch, even if that news was overtaken.
         self.resume(self.epochs, step);
         self.epochs = epoch;
-        self.history.forget_before(step.log().start());
+        self.redone_log.forget_before(step.log().start());
         step.work_for(&cause);
         step.halt();
         step.assessed();
-        self.halted = Some(Epoch {
+        self.halted = Some(JoinedEpoch {
             cause,
             stage: Stage::Undoing,
             rewrite: Rewrite::new(step.log().first_since(since), step),
@@ -78,7 +78,7 @@ impl Participant {
     }
 
     pub(super) fn redo(&mut self, epoch: u64, suppliers: BTreeMap<NodeId, Supply>) {
-        if let Some(Epoch {
+        if let Some(JoinedEpoch {
             stage: stage @ Stage::AwaitingRedo,
             ..
         }) = self.current(epoch)
@@ -115,7 +115,7 @@ impl Participant {
 
     /// Undoes or redoes one slice.
     pub(super) fn advance(&mut self, step: &mut Step<'_, Message>) {
-        let Some(Epoch {
+        let Some(JoinedEpoch {
             cause,
             stage,
             rewrite,
@@ -128,7 +128,7 @@ impl Participant {
         step.work_for(cause);
         match stage {
             Stage::Undoing => {
-                if let Some(readers) = rewrite.undo(&self.history, step) {
+                if let Some(readers) = rewrite.undo(&self.redone_log, step) {
                     Message::Undone { epoch, readers }.send(COORDINATOR, step);
                     *stage = Stage::AwaitingRedo;
                 }
@@ -138,7 +138,7 @@ impl Participant {
                     Some(supply) if source.txn >= supply.first => received.get(&source).copied(),
                     _ => Some(held),
                 };
-                let slice = rewrite.redo(&mut self.history, remote, step);
+                let slice = rewrite.redo(&mut self.redone_log, remote, step);
                 for (reader, values) in slice.served {
                     Message::Values { epoch, values }.send(reader, step);
                 }
@@ -158,7 +158,7 @@ impl Participant {
     }
 
     /// The epoch that the node is halted in, if it has this number.
-    fn current(&mut self, epoch: u64) -> Option<&mut Epoch> {
+    fn current(&mut self, epoch: u64) -> Option<&mut JoinedEpoch> {
         self.halted.as_mut().filter(|_| epoch == self.epochs)
     }
 }

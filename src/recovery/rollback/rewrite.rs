@@ -10,14 +10,14 @@ use crate::recovery::Step;
 
 /// What earlier epochs made of the log, which itself cannot change.
 #[derive(Debug, Default)]
-pub(super) struct History {
+pub(super) struct RedoneLog {
     /// The transactions that the IDS has reported.
     pub condemned: BTreeSet<TxnId>,
     /// The operations of each record that a redo has changed.
     redone: FxHashMap<TxnId, Box<[Op]>>,
 }
 
-impl History {
+impl RedoneLog {
     fn ops<'a>(&'a self, record: &'a Record<'_>) -> &'a [Op] {
         self.redone
             .get(&record.id())
@@ -62,7 +62,7 @@ impl Rewrite {
     /// Undoes one slice. When all is undone, returns what each other node will be served again.
     pub(super) fn undo(
         &mut self,
-        history: &History,
+        redone_log: &RedoneLog,
         step: &mut Step<'_, Message>,
     ) -> Option<BTreeMap<NodeId, Supply>> {
         let log = step.log();
@@ -71,7 +71,7 @@ impl Rewrite {
             let record = log.get(txn).expect("an open alert keeps its records");
             self.cursor = record.id();
             step.charge_scan(&record);
-            for op in history.ops(&record).iter().rev() {
+            for op in redone_log.ops(&record).iter().rev() {
                 if let Op::Write { item, before, .. } = *op {
                     self.database[item.index()] = before;
                     step.charge_operations(1);
@@ -92,14 +92,14 @@ impl Rewrite {
     /// use, or `None` if that is still to come.
     pub(super) fn redo(
         &mut self,
-        history: &mut History,
+        redone_log: &mut RedoneLog,
         remote: impl Fn(Source, Value) -> Option<Value>,
         step: &mut Step<'_, Message>,
     ) -> RedoSlice {
         let mut slice = RedoSlice::default();
         let mut ops = Vec::new();
         for record in step.log().scan(self.cursor).take(step.slice()) {
-            let held = history.ops(&record);
+            let held = redone_log.ops(&record);
             ops.clear();
             ops.extend_from_slice(held);
             for op in &mut ops {
@@ -112,7 +112,7 @@ impl Rewrite {
                 }
             }
             self.cursor = record.id().next();
-            let condemned = history.condemned.contains(&record.id());
+            let condemned = redone_log.condemned.contains(&record.id());
             self.execute(&record, &mut ops, condemned);
             step.charge_scan(&record);
             let amended = ops.iter().zip(held).filter(|(new, old)| new != old).count();
@@ -136,7 +136,7 @@ impl Rewrite {
                 Kind::Local | Kind::Aborted => {}
             }
             if amended > 0 {
-                history.redone.insert(record.id(), ops.as_slice().into());
+                redone_log.redone.insert(record.id(), ops.as_slice().into());
             }
         }
         slice.stalled = self.is_at_tail(step.log());

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use crate::db::{NodeId, Op, Record, Source, TxnId};
-use crate::recovery::exact::{Entry, Exact, Rule};
+use crate::recovery::exact::{Exact, Revision, Rule};
 use crate::recovery::{Cause, Step, Strategy};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -71,7 +71,7 @@ impl Spy {
 }
 
 impl Strategy for Spy {
-    type Message = Vec<Entry>;
+    type Message = Vec<Revision>;
 
     fn alert(&mut self, malicious: &[TxnId], cause: Cause) {
         self.arrives(&cause);
@@ -81,13 +81,13 @@ impl Strategy for Spy {
         self.exact.alert(malicious, cause);
     }
 
-    fn receive(&mut self, from: NodeId, entries: Vec<Entry>, cause: Cause) {
+    fn receive(&mut self, from: NodeId, entries: Vec<Revision>, cause: Cause) {
         self.arrives(&cause);
         self.reached.note(
             HardCase::Cycle,
             cause.alerts().any(|alert| self.own_alerts.contains(&alert)),
         );
-        for &Entry {
+        for &Revision {
             source, version, ..
         } in &entries
         {
@@ -111,7 +111,7 @@ impl Strategy for Spy {
         self.exact.has_work()
     }
 
-    fn step(&mut self, step: &mut Step<'_, Vec<Entry>>) {
+    fn step(&mut self, step: &mut Step<'_, Vec<Revision>>) {
         let log = step.log();
         for attack in self.unexamined.drain(..).filter_map(|txn| log.get(txn)) {
             for item in attack.written() {

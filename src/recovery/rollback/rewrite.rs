@@ -113,7 +113,13 @@ impl Rewrite {
             }
             self.cursor = record.id().next();
             let condemned = redone_log.condemned.contains(&record.id());
-            self.execute(&record, &mut ops, condemned);
+            if condemned {
+                leave_out(&mut ops, &self.database);
+            } else {
+                record
+                    .execution()
+                    .run(&mut ops, &mut self.database, |_, fresh| fresh);
+            }
             step.charge_scan(&record);
             let amended = ops.iter().zip(held).filter(|(new, old)| new != old).count();
             step.charge_operations(amended);
@@ -143,34 +149,6 @@ impl Rewrite {
         slice
     }
 
-    /// Runs a transaction on the copy, and leaves its new reads and images in `ops`.
-    fn execute(&mut self, record: &Record<'_>, ops: &mut [Op], condemned: bool) {
-        let mut execution = record.execution();
-        for op in ops {
-            match op {
-                Op::RemoteRead { value, .. } => execution.read(*value),
-                Op::Read { item, value } => {
-                    *value = self.database[item.index()];
-                    execution.read(*value);
-                }
-                Op::Write {
-                    item,
-                    before,
-                    after,
-                } => {
-                    let stored = &mut self.database[item.index()];
-                    *before = *stored;
-                    *after = if condemned {
-                        *before
-                    } else {
-                        execution.write()
-                    };
-                    *stored = *after;
-                }
-            }
-        }
-    }
-
     pub(super) fn is_at_tail(&self, log: &Log) -> bool {
         self.cursor == log.end()
     }
@@ -181,6 +159,21 @@ impl Rewrite {
             if redone != stored {
                 step.repair(ItemId(item), redone);
             }
+        }
+    }
+}
+
+/// Gives `ops` the values of a transaction that finds `database` and changes nothing.
+fn leave_out(ops: &mut [Op], database: &[Value]) {
+    for op in ops {
+        match op {
+            Op::Read { item, value } => *value = database[item.index()],
+            Op::Write {
+                item,
+                before,
+                after,
+            } => [*before, *after] = [database[item.index()]; 2],
+            Op::RemoteRead { .. } => {}
         }
     }
 }

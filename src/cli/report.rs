@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::console;
 use crate::files::{Error, InputError};
 use crate::report::{REPORT, RunFolder, SavedRun, digest, write_sweep};
-use crate::sweep::{Results, is_sweep_folder};
+use crate::sweep::{self, Results, is_sweep_folder};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \
@@ -53,7 +53,7 @@ pub(super) fn run(Args { folders, out }: &Args) -> Result<(), Error> {
 
 /// Writes all of a sweep's tables and charts. If runs are missing it does so too, and then fails.
 pub(super) fn finish_sweep(results: &Results, out: &Path) -> Result<(), Error> {
-    results.save(out)?;
+    sweep::save(results, out)?;
     conclude(&write_sweep(results, out)?, out)?;
     match results.missing() {
         Some(missing) => {

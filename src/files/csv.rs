@@ -24,13 +24,13 @@ pub(crate) fn csv_table(
 
 /// A CSV file with a column for each field of `T`. It has its head even without rows.
 pub(crate) fn csv_rows<T: Serialize + Default>(rows: &[T]) -> io::Result<Vec<u8>> {
-    let fields =
-        |row: &T| serde_json::from_value::<serde_json::Map<_, _>>(serde_json::to_value(row)?);
-    let head = fields(&T::default())?.into_iter().map(|(name, _)| name);
-    let rows = rows
-        .iter()
-        .map(|row| Ok(fields(row)?.into_values().collect()));
-    csv_table(head, rows.collect::<io::Result<Vec<_>>>()?)
+    let fields = |row: &T| match serde_json::json!(row) {
+        Value::Object(fields) => fields,
+        _ => unreachable!("a row is a struct"),
+    };
+    let head = fields(&T::default()).into_iter().map(|(name, _)| name);
+    let cells = |row| Vec::from_iter(fields(row).into_values());
+    csv_table(head, rows.iter().map(cells))
 }
 
 /// An apostrophe keeps a spreadsheet from running a text as a formula.

@@ -128,18 +128,12 @@ pub(super) struct Folder {
 }
 
 impl Folder {
-    /// Refuses a folder that holds other results. It writes nothing.
-    pub(super) fn check(path: &Path, manifest: &Manifest) -> Result<(), Error> {
-        let refuse = |cause: String| {
-            let fix = "choose another folder with --out, or delete this one";
-            Err(InputError::new(cause, fix).in_file(path).into())
-        };
+    /// Refuses a folder that holds other results, and gives the manifest of one that holds this
+    /// sweep. It writes nothing.
+    pub(super) fn check(path: &Path, manifest: &Manifest) -> Result<Option<Manifest>, Error> {
+        let refuse = |cause: String, fix| Err(InputError::new(cause, fix).in_file(path).into());
         if path.ancestors().any(Path::is_file) {
-            return Err(
-                InputError::new("a file is in the way", "choose a folder with --out")
-                    .in_file(path)
-                    .into(),
-            );
+            return refuse("a file is in the way".into(), "choose a folder with --out");
         }
         // In this order, a file that another shard has just written is not taken for a stranger's.
         let stranger = RESULT_FILES
@@ -147,20 +141,17 @@ impl Folder {
             .find(|name| path.join(name).exists());
         match (Manifest::read(path)?, stranger) {
             (Some(present), _) => match present.conflict(manifest) {
-                Some(difference) => {
-                    refuse(format!("this folder holds a different sweep: {difference}"))
-                }
-                None => Ok(()),
+                Some(difference) => refuse(
+                    format!("this folder holds a different sweep: {difference}"),
+                    "choose another folder with --out, or delete this one",
+                ),
+                None => Ok(Some(present)),
             },
-            (None, Some(name)) if journals(path).unwrap_or_default().is_empty() => {
-                Err(InputError::new(
-                    format!("this folder holds a {name} that is not from a sweep"),
-                    "choose another folder with --out, or move that file",
-                )
-                .in_file(path)
-                .into())
-            }
-            (None, _) => Ok(()),
+            (None, Some(name)) if journals(path).unwrap_or_default().is_empty() => refuse(
+                format!("this folder holds a {name} that is not from a sweep"),
+                "choose another folder with --out, or move that file",
+            ),
+            (None, _) => Ok(None),
         }
     }
 
@@ -243,19 +234,13 @@ impl Lock {
             .create(true)
             .open(&path)
             .map_err(failed("open", &path))?;
-        let tried = if shared {
-            file.try_lock_shared()
-        } else {
-            file.try_lock()
+        let (attempt, wait): (fn(&File) -> _, fn(&File) -> _) = match shared {
+            true => (File::try_lock_shared, File::lock_shared),
+            false => (File::try_lock, File::lock),
         };
-        if let Err(TryLockError::WouldBlock) = tried {
+        if let Err(TryLockError::WouldBlock) = attempt(&file) {
             waiting();
-            let locked = if shared {
-                file.lock_shared()
-            } else {
-                file.lock()
-            };
-            locked.map_err(failed("lock", &path))?;
+            wait(&file).map_err(failed("lock", &path))?;
         }
         Ok(Self { _file: file })
     }

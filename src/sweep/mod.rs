@@ -1,7 +1,18 @@
 //! Many runs: axes, threads, resuming, Slurm and statistics.
 //!
-//! Runs are saved to a folder as they finish, and [`Results`] are always read back from there. So a
-//! plain sweep, a resumed one and merged shards take the same path to the same bytes.
+//! A sweep goes through four steps, and only its folder joins the second to the third:
+//!
+//! 1. [`Sweep`] checks the scenario at every point, and gives each point a *fingerprint*: a hash of
+//!    the program, of every key and of the input files. They make the folder's `manifest`.
+//! 2. [`Work`] finds the runs that the folder lacks, does them in parallel, and saves each as it
+//!    ends, under its point's fingerprint and its replication.
+//! 3. [`Results`] reads the saved runs back, from one folder or from several.
+//! 4. [`save`] writes the tables.
+//!
+//! So a plain sweep, a resumed one and merged shards take the same path to the same bytes.
+//!
+//! Replication *k* has the same seed at every point (common random numbers). Two strategies thus meet
+//! the same attacks, and are compared by the differences of such pairs of runs.
 
 mod columns;
 mod folder;
@@ -22,4 +33,5 @@ pub(crate) use grid::Sweep;
 pub(crate) use results::{Point, Results};
 pub(crate) use shard::{MAX_SHARDS, Shard};
 pub(crate) use statistics::Estimate;
+pub(crate) use tables::save;
 pub(crate) use work::Work;

@@ -7,10 +7,10 @@ use std::path::Path;
 use serde_json::{Number, Value};
 
 use super::columns::{self, Column};
-use super::folder::{Folder, Saved};
+use super::folder::Saved;
 use super::manifest::Manifest;
-use super::{Estimate, Shard, tables};
-use crate::files::{Error, InputError};
+use super::{Estimate, Shard};
+use crate::files::Error;
 use crate::scenario::{Axis, Chart};
 
 /// The results of a sweep. They need neither a simulation nor the input files.
@@ -29,8 +29,8 @@ pub(crate) struct Results {
     pub columns: Vec<Column>,
     /// Every combination of axis values. The last axis varies fastest.
     pub points: Vec<Point>,
-    manifest: Manifest,
-    saved: Saved,
+    pub(super) manifest: Manifest,
+    pub(super) saved: Saved,
 }
 
 /// One combination of axis values.
@@ -129,19 +129,6 @@ impl Results {
             manifest,
             saved,
         })
-    }
-
-    /// Makes `out` a folder of this sweep with all these runs, and writes `runs.csv`,
-    /// `summary.csv`, `differences.csv` and `scenario.toml` there. Other results are refused.
-    pub(crate) fn save(&self, out: &Path) -> Result<(), Error> {
-        Folder::check(out, &self.manifest)?;
-        if Manifest::read(out)?.is_some_and(|present| !self.manifest.covers(&present)) {
-            let cause = "this folder holds more of the sweep, and its tables would lose rows";
-            let fix = "choose another folder with --out";
-            return Err(InputError::new(cause, fix).in_file(out).into());
-        }
-        Folder::claim(out, &self.manifest)?.add(&self.manifest, &self.saved)?;
-        Ok(tables::write(self, out)?)
     }
 
     /// The position of a column by its name. A metric's name stands for its mean.

@@ -5,10 +5,21 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
+use super::folder::Folder;
 use super::{Estimate, Point, Results, WRONG_SHARE};
-use crate::files::{Batch, csv_table};
+use crate::files::{Batch, Error, InputError, csv_table};
 
-pub(super) fn write(results: &Results, out: &Path) -> io::Result<()> {
+/// Makes `out` a folder of this sweep with all these runs, and writes the tables and `scenario.toml`
+/// there. A folder with other results is refused.
+pub(crate) fn save(results: &Results, out: &Path) -> Result<(), Error> {
+    let manifest = &results.manifest;
+    if Folder::check(out, manifest)?.is_some_and(|present| !manifest.covers(&present)) {
+        let cause = "this folder holds more of the sweep, and its tables would lose rows";
+        let fix = "choose another folder with --out";
+        return Err(InputError::new(cause, fix).in_file(out).into());
+    }
+    Folder::claim(out, manifest)?.add(manifest, &results.saved)?;
+
     let tables = Tables::new(results);
     let mut batch = Batch::default();
     batch.write(out.join("runs.csv"), tables.runs()?)?;
@@ -18,7 +29,7 @@ pub(super) fn write(results: &Results, out: &Path) -> io::Result<()> {
         Some(table) => batch.write(path, table)?,
         None => batch.remove(path),
     }
-    batch.commit()
+    Ok(batch.commit()?)
 }
 
 struct Tables<'a> {

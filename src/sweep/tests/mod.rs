@@ -54,7 +54,7 @@ fn complete(sweep: &Sweep, out: &Path, shard: Option<&str>) -> usize {
 /// The tables of these folders merged.
 fn tables(folders: &[&TempDir]) -> [String; 3] {
     let out = tempdir().unwrap();
-    Results::load(folders).unwrap().save(out.path()).unwrap();
+    save(&Results::load(folders).unwrap(), out.path()).unwrap();
     assert_eq!(Results::load(&[&out]).unwrap().missing(), None);
     ["runs.csv", "summary.csv", "differences.csv"]
         .map(|name| fs::read_to_string(out.path().join(name)).unwrap())
@@ -144,7 +144,8 @@ fn a_report_never_shrinks_a_larger_sweep() {
             complete(&sweep(text), out.path(), None);
             out
         });
-        let report = |from: &TempDir, to: &TempDir| Results::load(&[from]).unwrap().save(to.path());
+        let report =
+            |from: &TempDir, to: &TempDir| save(&Results::load(&[from]).unwrap(), to.path());
         let error = report(&small, &large).unwrap_err().to_string();
         assert!(error.contains("would lose rows"), "{error}");
         report(&large, &small).unwrap();

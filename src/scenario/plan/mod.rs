@@ -1,18 +1,25 @@
 //! `[sweep]` and `[[charts]]`: which keys a sweep varies, and what it draws.
+//!
+//! A *point* gives each axis one of its values, and is a scenario of its own: the user's, with those
+//! values set as if by `--set`. The points of a sweep are every combination of the values.
+
+mod axis;
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashSet;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use toml::Value;
+
+pub(crate) use axis::{Axis, AxisValue};
+use axis::{numbers, rounded};
 
 use super::charts::{self, Chart, Scale, is_file_name};
 use super::fault::Fault;
 use super::key::Key;
 use super::limits::{at_most, within};
 use super::reader::Reader;
-use super::source::{Override, value_text};
-use crate::units::{self, Dimension, split};
+use super::source::{Override, Source};
+use crate::files::InputError;
 
 const MAX_POINTS: u32 = 10_000;
 const MAX_RUNS: u32 = 200_000;
@@ -25,30 +32,10 @@ const WHOLE: [&str; 10] = [
 
 /// What a sweep of a scenario runs and draws.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Plan {
+pub(crate) struct SweepPlan {
     pub replications: u32,
     pub axes: Vec<Axis>,
     pub charts: Vec<Chart>,
-}
-
-/// A key that a sweep varies.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Axis {
-    /// Such as `attacks.rate`.
-    pub key: String,
-    /// The unit of every value's `number`, such as `/h` or `min`; empty if there is none.
-    pub unit: String,
-    /// At least one, all different, in the order listed.
-    pub values: Vec<AxisValue>,
-}
-
-/// One value of an axis.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct AxisValue {
-    /// As `--set` takes it.
-    pub text: String,
-    /// In the axis's unit. Either all values of an axis have a number, or none has.
-    pub number: Option<f64>,
 }
 
 #[derive(Deserialize)]
@@ -66,7 +53,9 @@ struct Range {
     scale: Option<Scale>,
 }
 
-impl Plan {
+pub(crate) type Plan = SweepPlan;
+
+impl SweepPlan {
     /// Also gives, for each axis, the override that sets each of its values.
     pub(super) fn read(
         keys: &mut Reader,
@@ -184,6 +173,26 @@ impl Plan {
     }
 }
 
+/// What the user wrote, with the values of a point set and without a sweep of its own.
+pub(super) fn source_at(
+    source: &Source,
+    axes: &[Vec<Override>],
+    point: &[usize],
+) -> Result<Source, InputError> {
+    let mut at_point = source.without(&["sweep", "charts", "figures"]);
+    for (axis, &value) in axes.iter().zip(point) {
+        let change = &axis[value];
+        let mut sets = source.overrides.iter().map(|set| &set.key);
+        if let Some(key) = sets.find(|&key| key.starts_with(&change.key) && *key != change.key) {
+            let cause = format!("the axis `{}` would overrule this", change.key);
+            let fix = "set the axis's own key, or edit its values";
+            return Err(source.blame(Fault::at(key, cause, fix)));
+        }
+        at_point.apply(change.clone())?;
+    }
+    Ok(at_point)
+}
+
 /// Finds each swept key and where it is listed. Without its quotes, a key makes nested tables.
 fn gather(value: &Value, at: &Key, key: &Key, found: &mut IndexMap<Key, Key>) {
     let is_range = |table: &toml::Table| {
@@ -274,81 +283,5 @@ impl Range {
         });
         let [first, last] = ends;
         Ok([first].into_iter().chain(inner).chain([last]).collect())
-    }
-}
-
-fn rounded(number: f64, digits: usize) -> f64 {
-    format!("{number:.*e}", digits - 1)
-        .parse()
-        .unwrap_or(number)
-}
-
-/// The values as numbers of one unit, the first that any of them has, if they are of one kind.
-fn numbers(key: &Key, values: &[Value]) -> Option<(Vec<f64>, String)> {
-    use units::{AMOUNT, BANDWIDTH, LENGTH, RATE, SHARE, SIZE, TIME};
-    let texts: Vec<_> = values.iter().map(value_text).collect();
-    let texts: Vec<_> = values
-        .iter()
-        .zip(&texts)
-        .map(|(value, text)| value.as_str().unwrap_or(text))
-        .collect();
-    let parts: Vec<_> = texts
-        .iter()
-        .map(|text| split(text))
-        .collect::<Option<_>>()?;
-    if parts.iter().all(|(_, unit)| unit.is_empty()) {
-        return Some((
-            parts.iter().map(|&(number, _)| number).collect(),
-            String::new(),
-        ));
-    }
-    let convert = |dimension: &Dimension| {
-        let mut units = parts.iter().filter(|(_, unit)| !unit.is_empty());
-        let (size, unit) = units.find_map(|&(_, unit)| Some((dimension.unit(unit)?, unit)))?;
-        let numbers = texts
-            .iter()
-            .map(|text| Some(rounded(dimension.parse(text).ok()? / size, 12)));
-        Some((numbers.collect::<Option<_>>()?, unit.to_owned()))
-    };
-    match key.names()[..] {
-        // Here `m` is metres, not minutes.
-        ["city", "size"] | [.., "x" | "y"] => convert(&LENGTH),
-        _ => [TIME, RATE, BANDWIDTH, SIZE, SHARE, AMOUNT]
-            .iter()
-            .find_map(convert),
-    }
-}
-
-impl Axis {
-    fn new(key: &Key, values: &[Value], at: &Key) -> Result<Self, Fault> {
-        let (numbers, unit) = numbers(key, values).unwrap_or_default();
-        let values = values.iter().enumerate().map(|(index, value)| AxisValue {
-            text: value_text(value),
-            number: numbers.get(index).copied(),
-        });
-        let values: Vec<_> = values.collect();
-        let mut seen = FxHashSet::default();
-        // Large seeds differ beyond the digits of a float.
-        let exact = |value: &&AxisValue| {
-            value
-                .number
-                .filter(|number| number.abs() < 1e15)
-                .map(f64::to_bits)
-        };
-        match values
-            .iter()
-            .find(|value| !seen.insert(exact(value).ok_or(&value.text)))
-        {
-            Some(value) => Err(Fault::at(
-                at,
-                format!("has the value {} twice", value.text),
-                "remove one, or give a range fewer steps",
-            )),
-            None => Ok(Self {
-                key: key.to_string(),
-                unit,
-                values,
-            }),
-        }
     }
 }

@@ -1,7 +1,10 @@
 //! What a user is told about bad input.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
+
+use serde::de::{self, Unexpected};
 
 /// Why a command failed.
 #[derive(Debug, thiserror::Error)]
@@ -19,6 +22,8 @@ pub(crate) enum Error {
 pub struct InputError {
     file: Option<PathBuf>,
     line: Option<u64>,
+    /// Without it, the line can still be looked up in the file.
+    pub(super) excerpt: Option<Box<Excerpt>>,
     pub(crate) cause: String,
     pub(crate) fix: String,
 }
@@ -28,6 +33,7 @@ impl InputError {
         Self {
             file: None,
             line: None,
+            excerpt: None,
             cause: cause.into(),
             fix: fix.into(),
         }
@@ -41,6 +47,24 @@ impl InputError {
     pub(crate) fn at_line(mut self, line: u64) -> Self {
         self.line = Some(line);
         self
+    }
+
+    /// Points at these bytes of `text`, which is the whole input.
+    pub(crate) fn at_span(self, text: &str, span: Range<usize>) -> Self {
+        let before = text.bytes().take(span.start);
+        let line = 1 + before.filter(|&byte| byte == b'\n').count();
+        self.at_line(line as u64).marking(text, span)
+    }
+
+    /// Points at these bytes of a `text` that is no line of a file, such as an argument.
+    pub(crate) fn marking(mut self, text: &str, span: Range<usize>) -> Self {
+        self.excerpt = Some(Box::new(Excerpt::new(text, span)));
+        self
+    }
+
+    /// For a `Deserialize` that refuses a value. Unlike `custom`, it keeps cause and fix apart.
+    pub(crate) fn into_serde<E: de::Error>(self) -> E {
+        E::invalid_value(Unexpected::Other(&self.cause), &self.fix.as_str())
     }
 
     /// Adds to the cause the circumstances in which it arose.
@@ -58,21 +82,56 @@ impl InputError {
     pub fn line(&self) -> Option<u64> {
         self.line
     }
+
+    /// The place and the cause.
+    pub(super) fn headline(&self) -> String {
+        let cause = &self.cause;
+        match (&self.file, self.line) {
+            (Some(file), Some(line)) => format!("{}:{line}: {cause}", file.display()),
+            (Some(file), None) => format!("{}: {cause}", file.display()),
+            (None, Some(line)) => format!("line {line}: {cause}"),
+            (None, None) => cause.clone(),
+        }
+    }
 }
 
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (&self.file, self.line) {
-            (Some(file), Some(line)) => write!(f, "{}:{line}: ", file.display())?,
-            (Some(file), None) => write!(f, "{}: ", file.display())?,
-            (None, Some(line)) => write!(f, "line {line}: ")?,
-            (None, None) => {}
-        }
-        write!(f, "{}\n  help: {}", self.cause, self.fix)
+        write!(f, "{}\n  help: {}", self.headline(), self.fix)
     }
 }
 
 impl std::error::Error for InputError {}
+
+/// A part of one line of the input.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Excerpt {
+    pub text: String,
+    /// The bytes of `text` that are at fault.
+    pub marked: Range<usize>,
+}
+
+impl Excerpt {
+    /// The bytes that are kept on each side of where the mark starts. It is more than is shown.
+    pub(super) const MARGIN: usize = 400;
+
+    /// The line of `text` in which `span` starts.
+    pub(super) fn new(text: &str, span: Range<usize>) -> Self {
+        let [from, start, end, to] = [
+            span.start.saturating_sub(Self::MARGIN),
+            span.start,
+            span.end.clamp(span.start, span.start + Self::MARGIN),
+            span.start + Self::MARGIN,
+        ]
+        .map(|offset| text.floor_char_boundary(offset));
+        let before = text[from..start].rsplit('\n').next().unwrap_or("");
+        let after = text[start..to].split(['\r', '\n']).next().unwrap_or("");
+        Self {
+            text: [before, after].concat(),
+            marked: before.len()..before.len() + after.len().min(end - start),
+        }
+    }
+}
 
 /// The candidate that `word` is most likely a misspelling of.
 pub(crate) fn closest<'a>(

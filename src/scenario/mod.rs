@@ -29,7 +29,7 @@ use std::sync::Arc;
 
 use toml::Value;
 
-pub(crate) use charts::{Chart, Scale};
+pub(crate) use charts::{Chart, Scale, Spacing};
 use fault::Fault;
 use files::{Cache, Files, Refusal};
 use key::Key;

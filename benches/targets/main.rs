@@ -4,8 +4,7 @@
 //! `sweep` for one part. The things compared take turns, and each figure is a median.
 
 mod bare_meters;
-#[path = "../peers/mod.rs"]
-mod peers;
+mod hold_model;
 
 use std::error::Error;
 use std::process::{Command, Stdio};
@@ -13,7 +12,7 @@ use std::time::{Duration, Instant};
 use std::{env, fs, thread};
 
 use fogmend::city::Summary;
-use peers::{CASES, Engine};
+use hold_model::{CASES, Engine};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 /// Prints one table.

@@ -155,8 +155,9 @@ impl Log {
     #[inline(always)]
     pub(crate) fn append_reading(&mut self, time: Time, reading: StoredReading) -> TxnId {
         let id = self.end();
-        let reads = 2 - u64::from(reading.opens_day);
-        self.bytes += RECORD_BYTES + 3 * WRITE_BYTES + reads * READ_BYTES;
+        let writes = reading.items().len() as u64;
+        let reads = StoredReading::len(reading.opens_day) as u64 - writes;
+        self.bytes += RECORD_BYTES + writes * WRITE_BYTES + reads * READ_BYTES;
         self.last.push_reading(time, reading);
         self.close_if_full(time);
         id

@@ -2,12 +2,21 @@
 //!
 //! A node's database is an array of integers, indexed by [`ItemId`]. Its [`Log`] holds a [`Record`]
 //! for each transaction, in commit order, with every read and every before and after image.
+//!
+//! ```text
+//! T7  r(A, 5) w(B, 2, 5)          a local transaction: it copied A into B
+//! T8  r(B, 5)                     a read that was served to another node, which logs r(fog1.T8.B, 5)
+//! ```
+//!
+//! A record also has its formula, so an [`Execution`] can run it again on other values. That is all
+//! that recovery needs: reads tell where damage went, before images undo it, and formulas redo the rest.
 
 mod execution;
-mod formula;
+pub(crate) mod formula;
 mod item_map;
 mod item_set;
 mod log;
+mod op;
 mod packed;
 mod record;
 mod segment;
@@ -19,8 +28,9 @@ pub(crate) use formula::{Formula, Rule, clamp, sum};
 pub(crate) use item_map::ItemMap;
 pub(crate) use item_set::ItemSet;
 pub use log::Log;
+pub use op::Op;
 pub(crate) use packed::{BulkRead, ItemList, StoredReading};
-pub use record::{Kind, Op, Record};
+pub use record::{Kind, Record};
 
 /// What an item holds: watt-hours, litres or millionths of a currency unit.
 pub type Value = i64;

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::{Formula, ItemId, Op, Value};
 
 /// The transaction that stores a reading in three neighbouring items. It overwrites the latest
@@ -15,6 +17,12 @@ pub(crate) struct StoredReading {
 }
 
 impl StoredReading {
+    /// The items that it writes, once each.
+    #[inline]
+    pub(crate) fn items(&self) -> [ItemId; 3] {
+        [0, 1, 2].map(|places| self.latest.offset(places))
+    }
+
     pub(crate) fn formula(&self) -> Formula {
         Formula::Add {
             amount: self.amount.into(),
@@ -39,24 +47,24 @@ impl StoredReading {
         5 - usize::from(opens_day)
     }
 
-    /// Its operations, of which the first [`len`](Self::len) count.
     #[inline]
-    pub(crate) fn ops(&self) -> [Op; 5] {
-        let after = self.after();
+    pub(crate) fn ops(&self) -> SmallVec<[Op; 5]> {
+        let (items, after) = (self.items(), self.after());
         let read = |n: usize| Op::Read {
-            item: self.latest.offset(n as u32),
+            item: items[n],
             value: self.before[n],
         };
         let write = |n: usize| Op::Write {
-            item: self.latest.offset(n as u32),
+            item: items[n],
             before: self.before[n],
             after: after[n],
         };
-        if self.opens_day {
+        let ops = if self.opens_day {
             [write(0), write(1), read(2), write(2), write(2)]
         } else {
             [write(0), read(1), write(1), read(2), write(2)]
-        }
+        };
+        SmallVec::from_buf_and_len(ops, Self::len(self.opens_day))
     }
 }
 

@@ -17,14 +17,14 @@ const AHEAD: usize = 8;
 /// and then filled again without allocating.
 #[derive(Debug, Default)]
 pub(super) struct Segment {
-    entries: Vec<Entry>,
+    entries: Vec<PackedRecord>,
     others: Vec<Transaction>,
     ops: Vec<Op>,
 }
 
 /// Nine records in ten store a reading, so those are packed.
 #[derive(Clone, Copy, Debug)]
-enum Entry {
+enum PackedRecord {
     Reading(Time, StoredReading),
     /// With its place in [`Segment::others`].
     Other(Time, usize),
@@ -47,7 +47,7 @@ struct Bulk {
     unpacked: OnceLock<Box<[Op]>>,
 }
 
-impl Entry {
+impl PackedRecord {
     fn time(&self) -> Time {
         match self {
             Self::Reading(time, _) | Self::Other(time, _) => *time,
@@ -76,12 +76,11 @@ impl Segment {
     pub(super) fn get(&self, place: usize, id: TxnId) -> Option<Record<'_>> {
         prefetch_index(&self.entries, place + AHEAD);
         let (time, kind, body) = match self.entries.get(place)? {
-            Entry::Reading(time, reading) => {
-                let len = StoredReading::len(reading.opens_day);
-                let body = Body::Unpacked(reading.formula(), reading.ops(), len);
+            PackedRecord::Reading(time, reading) => {
+                let body = Body::Unpacked(reading.formula(), reading.ops());
                 (*time, Kind::Local, body)
             }
-            Entry::Other(time, place) => {
+            PackedRecord::Other(time, place) => {
                 let txn = &self.others[*place];
                 prefetch_index(&self.others, place + AHEAD);
                 prefetch_index(&self.ops, txn.ops.start + AHEAD);
@@ -106,7 +105,7 @@ impl Segment {
 
     #[inline(always)]
     pub(super) fn push_reading(&mut self, time: Time, reading: StoredReading) {
-        push(&mut self.entries, Entry::Reading(time, reading));
+        push(&mut self.entries, PackedRecord::Reading(time, reading));
     }
 
     pub(super) fn push_other(
@@ -124,7 +123,10 @@ impl Segment {
             bulk: bulk.map(|read| Box::new(Bulk { read, unpacked })),
             ops: self.ops.len()..self.ops.len() + ops.len(),
         };
-        push(&mut self.entries, Entry::Other(time, self.others.len()));
+        push(
+            &mut self.entries,
+            PackedRecord::Other(time, self.others.len()),
+        );
         push(&mut self.others, transaction);
         ops.iter().for_each(|&op| push(&mut self.ops, op));
     }

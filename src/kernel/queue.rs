@@ -24,7 +24,7 @@ const FRONT_LIMIT: usize = 48;
 const KEEP_LIMIT: usize = 1 << 16;
 
 #[derive(Clone, Copy, Debug)]
-struct Entry<E> {
+struct Scheduled<E> {
     time: u64,
     event: E,
 }
@@ -45,7 +45,7 @@ struct Entry<E> {
 pub struct EventQueue<E> {
     now: u64,
     /// The next events, the earliest last. None of them is later than any in the wheel.
-    front: Vec<Entry<E>>,
+    front: Vec<Scheduled<E>>,
     /// New events before this time join the front; the others go into the wheel.
     front_ends: u128,
     wheel: Wheel<E>,
@@ -72,7 +72,7 @@ impl<E: Copy> EventQueue<E> {
     #[inline(always)]
     pub fn schedule(&mut self, time: Time, event: E) {
         let time = time.as_nanos().max(self.now);
-        let entry = Entry { time, event };
+        let entry = Scheduled { time, event };
         if u128::from(time) >= self.front_ends {
             self.wheel.insert(entry);
         } else if self.front.len() < FRONT_LIMIT {
@@ -89,7 +89,7 @@ impl<E: Copy> EventQueue<E> {
         if self.front.is_empty() {
             self.refill();
         }
-        let Entry { time, event } = self.front.pop()?;
+        let Scheduled { time, event } = self.front.pop()?;
         self.now = time;
         Some((self.now(), event))
     }
@@ -162,7 +162,7 @@ impl<E: Copy> Default for EventQueue<E> {
 
 /// Fills the empty front with the few entries of a slot that lasts from `base` until `ends`.
 #[inline]
-fn sort_into<E: Copy>(front: &mut Vec<Entry<E>>, slot: &[Entry<E>], base: u64, ends: u128) {
+fn sort_into<E: Copy>(front: &mut Vec<Scheduled<E>>, slot: &[Scheduled<E>], base: u64, ends: u128) {
     let narrow = ends - u128::from(base) <= i32::MAX as u128 / SORT_LIMIT as u128;
     match slot.len() {
         3..=8 if narrow => sort_by_rank::<E, 8>(front, slot, base),
@@ -174,7 +174,11 @@ fn sort_into<E: Copy>(front: &mut Vec<Entry<E>>, slot: &[Entry<E>], base: u64, e
 /// Counts the entries that come after each one. That is more comparisons than a sort makes, but
 /// they run as vector instructions, with no branch to mispredict.
 #[inline]
-fn sort_by_rank<E: Copy, const N: usize>(front: &mut Vec<Entry<E>>, slot: &[Entry<E>], base: u64) {
+fn sort_by_rank<E: Copy, const N: usize>(
+    front: &mut Vec<Scheduled<E>>,
+    slot: &[Scheduled<E>],
+    base: u64,
+) {
     let mut keys = [-1; N];
     for (place, (key, entry)) in keys.iter_mut().zip(slot).enumerate() {
         *key = ((entry.time - base) as usize * N + place) as i32;
@@ -188,7 +192,7 @@ fn sort_by_rank<E: Copy, const N: usize>(front: &mut Vec<Entry<E>>, slot: &[Entr
 
 /// Puts `entry` where it will be popped after every entry that is not later.
 #[inline(always)]
-fn insert_sorted<E: Copy>(front: &mut Vec<Entry<E>>, entry: Entry<E>) {
+fn insert_sorted<E: Copy>(front: &mut Vec<Scheduled<E>>, entry: Scheduled<E>) {
     let mut place = front.len();
     front.push(entry);
     while place > 0 && front[place - 1].time <= entry.time {
@@ -206,7 +210,7 @@ struct Wheel<E> {
     levels: u32,
     /// For each level, a bit for each occupied slot.
     occupied: [u64; LEVELS],
-    slots: Box<[Vec<Entry<E>>]>,
+    slots: Box<[Vec<Scheduled<E>>]>,
 }
 
 impl<E: Copy> Wheel<E> {
@@ -220,7 +224,7 @@ impl<E: Copy> Wheel<E> {
     }
 
     #[inline(always)]
-    fn insert(&mut self, entry: Entry<E>) {
+    fn insert(&mut self, entry: Scheduled<E>) {
         let level = ((entry.time ^ self.base) | 1).ilog2() / DIGIT_BITS;
         let digit = (entry.time >> (level * DIGIT_BITS)) as usize % SLOTS;
         self.levels |= 1 << level;

@@ -1,17 +1,17 @@
 //! What a run will involve, worked out without running it.
 
-use super::live::Blueprint;
-use super::processor::Costs;
+use super::layout::Layout;
+use super::node::Costs;
+use super::threats::Threats;
 use crate::kernel::Span;
 use crate::scenario::settings::{Settings, Utility};
 
-pub(super) fn describe(settings: &Settings, blueprint: &Blueprint) -> Vec<String> {
-    let Blueprint {
+pub(super) fn describe(settings: &Settings, layout: &Layout, threats: &Threats) -> Vec<String> {
+    let Layout {
         topology,
         catalogue,
-        incidents,
-        outages,
-    } = blueprint;
+    } = layout;
+    let Threats { incidents, outages } = threats;
     let (fogs, pub_fogs) = (topology.fogs().len(), topology.pub_fogs().len());
     let [width, height] = topology.area.size();
     let served = || topology.pub_fogs().map(|node| catalogue.meters_at(node));
@@ -57,7 +57,7 @@ pub(super) fn describe(settings: &Settings, blueprint: &Blueprint) -> Vec<String
         lines.push("no bills, as `workload.bills` is longer than the duration".to_owned());
     }
 
-    let load = busiest_load(settings, blueprint);
+    let load = busiest_load(settings, layout);
     let verdict = if load < 1.0 {
         ""
     } else {
@@ -110,11 +110,10 @@ pub(crate) fn workload(settings: &Settings) -> [(&'static str, f64); 5] {
 /// The largest share of a pub_fog's time that goes into storing readings.
 fn busiest_load(
     settings: &Settings,
-    Blueprint {
+    Layout {
         topology,
         catalogue,
-        ..
-    }: &Blueprint,
+    }: &Layout,
 ) -> f64 {
     let cost = Costs::new(&settings.processor).of_reading(false);
     let share = cost.as_secs_f64() / settings.duration.as_secs_f64();

@@ -5,9 +5,9 @@ use std::io::{self, BufWriter, Write};
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::catalogue::Catalogue;
-use super::oracle::Intent;
-use super::topology::Topology;
+use super::layout::Layout;
+use super::measure::Intent;
+use super::node::Node;
 use crate::db::{Formula, ItemId, NodeId, Op, Record, Value};
 
 const VERSION: u32 = 1;
@@ -61,9 +61,6 @@ struct Origin<'a> {
     transaction: u64,
 }
 
-/// What turns numbers into names.
-pub(super) type Names<'a> = (&'a Topology, &'a Catalogue);
-
 /// Writes the lines, until the first error.
 pub(super) struct History<'w> {
     writer: BufWriter<Box<dyn Write + 'w>>,
@@ -89,29 +86,19 @@ impl<'w> History<'w> {
     }
 
     /// Lists the items of a database from `first` on, which have just come into being.
-    pub(super) fn initial(
-        &mut self,
-        names: Names<'_>,
-        node: NodeId,
-        database: &[Value],
-        first: usize,
-    ) {
+    pub(super) fn initial(&mut self, layout: &Layout, node: &Node, first: usize) {
         self.write(&Line::Initial {
-            node: names.0.name(node),
-            items: items(names, node, database, first),
-        });
-    }
-
-    pub(super) fn last(&mut self, names: Names<'_>, node: NodeId, database: &[Value]) {
-        self.write(&Line::Final {
-            node: names.0.name(node),
-            items: items(names, node, database, 0),
+            node: layout.topology.name(node.id),
+            items: items(layout, node, first),
         });
     }
 
     pub(super) fn transaction(
         &mut self,
-        (topology, catalogue): Names<'_>,
+        Layout {
+            topology,
+            catalogue,
+        }: &Layout,
         node: NodeId,
         record: &Record<'_>,
         intent: Intent,
@@ -152,7 +139,13 @@ impl<'w> History<'w> {
         });
     }
 
-    pub(super) fn finish(mut self) -> io::Result<()> {
+    pub(super) fn finish(mut self, layout: &Layout, nodes: &[Node]) -> io::Result<()> {
+        for node in nodes {
+            self.write(&Line::Final {
+                node: layout.topology.name(node.id),
+                items: items(layout, node, 0),
+            });
+        }
         self.status.and_then(|()| self.writer.flush())
     }
 
@@ -164,14 +157,9 @@ impl<'w> History<'w> {
     }
 }
 
-fn items(
-    (_, catalogue): Names<'_>,
-    node: NodeId,
-    database: &[Value],
-    first: usize,
-) -> IndexMap<String, Value> {
-    let values = (0..).map(ItemId).zip(database).skip(first);
+fn items(layout: &Layout, node: &Node, first: usize) -> IndexMap<String, Value> {
+    let values = (0..).map(ItemId).zip(&node.database).skip(first);
     values
-        .map(|(item, &value)| (catalogue.item_name(node, item), value))
+        .map(|(item, &value)| (layout.catalogue.item_name(node.id, item), value))
         .collect()
 }

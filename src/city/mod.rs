@@ -1,38 +1,36 @@
 //! The city: runs one scenario and measures it.
 //!
-//! A [`Simulation`] first lays out all that does not depend on what happens: the `topology`, the
-//! `catalogue` of meters and items, the `attacks` and the `outages`. The `live` city then handles
-//! events until all is quiet. Each `node` has a database, a log, a `processor` and a recovery
-//! strategy, and the `oracle` watches its commits. `docs/model.md` states the assumptions.
+//! A [`Simulation`] first settles all that does not depend on what happens: the `layout` of nodes,
+//! meters and items, and the `threats`. The `engine` then takes events from the queue until all is
+//! quiet. It only routes them between these parts, each of which owns its state:
+//!
+//! | Part | What it does |
+//! |---|---|
+//! | `workload` | Starts transactions, and says what each reads and writes |
+//! | `node` | Runs them, one at a time, and hosts the recovery strategy |
+//! | `network` | Carries remote reads and recovery messages between the nodes |
+//! | `threats` | Attacks, the IDS's alerts, and outages |
+//! | `measure` | The oracle, the instruments, and the rows of the results |
+//!
+//! `docs/model.md` states the assumptions.
 
-mod alerts;
-mod attacks;
-mod blocks;
-mod catalogue;
-mod days;
-mod delay;
+mod engine;
+mod event;
 mod forecast;
-mod geography;
 mod history;
-mod items;
-mod live;
+mod layout;
 mod measure;
 mod network;
 mod node;
-mod oracle;
-mod outages;
-mod outcome;
-mod processor;
 #[cfg(test)]
 mod random_cities;
-mod readings;
-mod rota;
+mod results;
 mod simulation;
-mod summary;
-mod topology;
+mod threats;
+mod workload;
 
 pub(crate) use forecast::workload;
-pub use outcome::{AttackRow, Flow, NodeKind, NodeRow, Outcome, TimelineRow};
+pub use measure::outcome::{AttackRow, Flow, NodeKind, NodeRow, Outcome, TimelineRow};
+pub(crate) use measure::summary::{METRICS, Metric};
+pub use measure::summary::{Spread, Summary, UtilityTotals};
 pub use simulation::Simulation;
-pub(crate) use summary::{METRICS, Metric};
-pub use summary::{Spread, Summary, UtilityTotals};

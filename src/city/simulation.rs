@@ -3,11 +3,12 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use super::catalogue::Catalogue;
+use super::engine::City;
 use super::history::History;
-use super::live::{Blueprint, City};
-use super::topology::Topology;
-use super::{Outcome, attacks, forecast, outages};
+use super::layout::Layout;
+use super::measure::outcome::Outcome;
+use super::threats::Threats;
+use super::{forecast, results};
 use crate::files::InputError;
 use crate::recovery::Strategy;
 use crate::recovery::host::Responder;
@@ -32,7 +33,8 @@ use crate::scenario::Scenario;
 #[must_use]
 pub struct Simulation<'a> {
     scenario: Scenario,
-    blueprint: Blueprint,
+    layout: Layout,
+    threats: Threats,
     strategy_name: String,
     strategy: Box<dyn Fn() -> Box<dyn Responder> + 'a>,
     history: Option<Box<dyn Write + 'a>>,
@@ -45,19 +47,12 @@ impl<'a> Simulation<'a> {
     /// Fails if a scripted one names a node, a link or an item that the city does not have.
     pub fn new(scenario: &Scenario) -> Result<Self, InputError> {
         let settings = scenario.settings();
-        let topology = Topology::new(settings);
-        let catalogue = Catalogue::new(settings, &topology);
-        let incidents = attacks::plan(scenario, &topology, &catalogue)?;
-        let outages = outages::plan(scenario, &topology)?;
+        let layout = Layout::new(settings);
         let strategy = settings.recovery.strategy;
         Ok(Self {
             scenario: scenario.clone(),
-            blueprint: Blueprint {
-                topology,
-                catalogue,
-                incidents,
-                outages,
-            },
+            threats: Threats::draw(scenario, &layout)?,
+            layout,
             strategy_name: strategy.name().to_owned(),
             strategy: Box::new(move || strategy.responder()),
             history: None,
@@ -100,19 +95,27 @@ impl<'a> Simulation<'a> {
 
     /// The city and the work to be expected of it, as lines for `check`.
     pub(crate) fn describe(&self) -> Vec<String> {
-        forecast::describe(self.scenario.settings(), &self.blueprint)
+        forecast::describe(self.scenario.settings(), &self.layout, &self.threats)
     }
 
     /// Runs until the duration is over and the city has fallen quiet.
     /// Fails only if the history cannot be written.
     pub fn run(mut self) -> io::Result<Outcome> {
         let settings = self.scenario.settings();
-        let history = self
-            .history
-            .map(|writer| History::new(writer, &self.strategy_name, settings.seed));
-        let mut city = City::new(settings, self.blueprint, &self.strategy, history);
+        let mut city = City::new(settings, self.layout, self.threats, &self.strategy);
+        if let Some(writer) = self.history {
+            let history =
+                city.history
+                    .insert(History::new(writer, &self.strategy_name, settings.seed));
+            city.nodes
+                .iter()
+                .for_each(|node| history.initial(&city.layout, node, 0));
+        }
         city.run(self.drops_log, &mut self.progress);
-        city.finish(&self.strategy_name)
+        if let Some(history) = city.history.take() {
+            history.finish(&city.layout, &city.nodes)?;
+        }
+        Ok(results::outcome(&mut city, &self.strategy_name))
     }
 }
 

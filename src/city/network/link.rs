@@ -62,7 +62,7 @@ impl Medium {
     }
 }
 
-/// The links between homes and pub_fogs. Each device has one to itself, and all its messages are
+/// The links between homes and pub_fogs. Each device has its own link, and all its messages are
 /// of one size.
 #[derive(Debug)]
 pub(in crate::city) struct Access {

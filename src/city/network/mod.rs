@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use slab::Slab;
 
 use self::link::{Medium, Transmitter, transmission};
-use super::topology::{Edge, Topology};
+use super::layout::{Edge, Topology};
 use crate::db::NodeId;
 use crate::kernel::Time;
 use crate::kernel::random::stream;

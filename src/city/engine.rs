@@ -1,0 +1,381 @@
+//! The event loop. It hands each event to the part of the city that it concerns, and what that part
+//! returns to the next.
+
+use slab::Slab;
+
+use super::event::{Event, Events};
+use super::history::History;
+use super::layout::{Account, Layout};
+use super::measure::Tally;
+use super::network::{Component, MessageId, Network, Progress, Traffic};
+use super::node::{self, Instance, Job, Node, Plan, Planner, RecoveryMessage};
+use super::threats::{Failures, Ids, Threats};
+use super::workload::{Start, Workload};
+use crate::db::{NodeId, TxnId};
+use crate::kernel::Time;
+use crate::recovery::host::Responder;
+use crate::scenario::settings::Settings;
+
+/// The events between two rounds of housekeeping, for each fog node.
+const EVENTS_PER_NODE_AND_ROUND: u64 = 512;
+
+/// What travels between fog nodes.
+#[derive(Debug)]
+pub(super) enum Payload {
+    /// A job for the node that gets it.
+    Job(Job),
+    /// The values for this remote read.
+    Reply(u32),
+}
+
+/// A city while it runs.
+pub(super) struct City<'run> {
+    pub settings: &'run Settings,
+    pub layout: Layout,
+    pub events: Events,
+    pub nodes: Vec<Node>,
+    pub network: Network<Payload>,
+    pub workload: Workload,
+    pub ids: Ids,
+    pub failures: Failures,
+    /// Those that have been sent and not yet taken in.
+    messages: Slab<RecoveryMessage>,
+    pub tally: Tally,
+    pub history: Option<History<'run>>,
+}
+
+impl<'run> City<'run> {
+    pub(super) fn new(
+        settings: &'run Settings,
+        layout: Layout,
+        threats: Threats,
+        strategy: &dyn Fn() -> Box<dyn Responder>,
+    ) -> Self {
+        let node = |id| Node::new(id, settings, &layout, strategy());
+        Self {
+            settings,
+            events: Events::new(),
+            nodes: layout.topology.fogs().map(node).collect(),
+            network: Network::new(&layout.topology, settings),
+            workload: Workload::new(settings, &layout),
+            ids: Ids::new(threats.incidents, settings),
+            failures: Failures::new(threats.outages, settings, &layout.topology),
+            messages: Slab::new(),
+            tally: Tally::new(settings.duration),
+            history: None,
+            layout,
+        }
+    }
+
+    /// Runs until all is quiet, or the history cannot be written.
+    /// Now and then it tells `progress` what share of the duration has passed.
+    pub(super) fn run(&mut self, drops_log: bool, progress: &mut dyn FnMut(f64)) {
+        let duration = self.settings.duration;
+        self.events.schedule(Time::ZERO + duration, Event::End);
+        self.failures.begin(&mut self.events);
+        for (index, incident) in (0..).zip(&self.ids.incidents) {
+            self.events
+                .schedule(incident.launched, Event::Incident(index));
+        }
+        self.workload
+            .begin(&self.layout, &self.nodes, &mut self.events);
+
+        while !self.history.as_ref().is_some_and(History::has_failed) {
+            for _ in 0..EVENTS_PER_NODE_AND_ROUND * self.nodes.len() as u64 {
+                let Some((now, event)) = self.events.pop() else {
+                    return progress(1.0);
+                };
+                self.tally.summary.events += 1;
+                self.handle(event, now);
+            }
+            let now = self.events.now();
+            if drops_log {
+                let horizon = self.ids.alerts.horizon(now);
+                self.nodes
+                    .iter_mut()
+                    .for_each(|node| node.log.drop_before(horizon));
+            }
+            progress((now.as_secs_f64() / duration.as_secs_f64()).min(1.0));
+        }
+    }
+
+    #[inline(always)]
+    fn handle(&mut self, event: Event, now: Time) {
+        match event {
+            Event::Reading { account, amount } => self.reading_arrives(account, amount, now),
+            Event::Done(node) => self.job_ends(node, now),
+            Event::Send(utility) => {
+                self.workload
+                    .meters
+                    .send(utility, &self.layout, &self.nodes, &mut self.events)
+            }
+            Event::Resend { account, amount } => self.resend_reading(account, amount, now),
+            Event::Resent { account, amount } => {
+                let catalogue = &self.layout.catalogue;
+                let moved = account != catalogue.home(catalogue.meter_of(account));
+                self.tally.summary.readings_moved +=
+                    u64::from(moved && self.network.is_up(account.node));
+                self.reading_arrives(account, amount, now);
+            }
+            Event::Due(instance) => {
+                match self.workload.arrival(instance, now) {
+                    Some(time) => self.events.schedule(time, Event::Arrived(instance)),
+                    None => self.start(instance, now),
+                }
+                self.workload.schedule_next(instance.kind, &mut self.events);
+            }
+            Event::Arrived(instance) => self.start(instance, now),
+            Event::Message(message) => self.move_message(message, now),
+            Event::Incident(index) => {
+                if let Some(victim) = self.ids.launch(index) {
+                    self.submit(victim, Job::Attack(index), now);
+                }
+            }
+            Event::Alert(alert) => match self.ids.send(alert, now) {
+                victim if self.network.is_up(victim) => {
+                    self.ids.alerts[alert].arrived = Some(now);
+                    self.submit(victim, Job::Alert(alert), now);
+                }
+                _ => self.failures.held.push(event),
+            },
+            Event::Fail(outage) => self.fail(self.failures.component(outage), now),
+            Event::Restore(outage) => self.restore(self.failures.component(outage), now),
+            Event::End => {
+                let summary = &mut self.tally.summary;
+                summary.damaged_item_seconds = self.tally.timeline.damaged.level_seconds(now);
+                summary.backlog_alerts = self
+                    .ids
+                    .alerts
+                    .count(|alert| alert.arrived.is_some() && alert.is_open());
+                summary.backlog_transactions = node::backlog(&self.nodes);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn reading_arrives(&mut self, account: Account, amount: i32, now: Time) {
+        let node = &mut self.nodes[account.node.index()];
+        if let Some(ended) = node.run_reading_at_once(account, now, |end| self.events.skip_to(end))
+        {
+            self.tally.summary.events += 1;
+            self.commit_reading(account, amount, ended);
+        } else if node.is_up() {
+            self.submit(account.node, Job::Reading { account, amount }, now);
+        } else {
+            let retry = self.workload.meters.retry_at(now);
+            self.events
+                .schedule(retry, Event::Resend { account, amount });
+        }
+    }
+
+    fn resend_reading(&mut self, account: Account, amount: i32, now: Time) {
+        let (meters, catalogue) = (&mut self.workload.meters, &mut self.layout.catalogue);
+        let Some((account, arrival)) = meters.resend(account, catalogue, &self.nodes, now) else {
+            return self.failures.held.push(Event::Resend { account, amount });
+        };
+        let node = &mut self.nodes[account.node.index()];
+        if let Some(known) = node.grow_to(catalogue.items(node.id) as usize)
+            && let Some(history) = &mut self.history
+        {
+            history.initial(&self.layout, node, known);
+        }
+        self.events
+            .schedule(arrival, Event::Resent { account, amount });
+    }
+
+    fn start(&mut self, instance: Instance, now: Time) {
+        let read = match self.workload.start(instance, &self.layout, now) {
+            Start::Submit(node, job) => return self.submit(node, job, now),
+            Start::Fetch(read) => read,
+        };
+        for request in 0..self.workload.remote_reads[read as usize].requests.len() as u32 {
+            let remote = &self.workload.remote_reads[read as usize];
+            let wanted = &remote.requests[request as usize];
+            let serve = Payload::Job(Job::Serve { read, request });
+            self.post(
+                [remote.reader, wanted.node],
+                wanted.items.len(),
+                Traffic::Workload,
+                serve,
+                now,
+            );
+        }
+    }
+
+    #[inline]
+    fn submit(&mut self, id: NodeId, job: Job, now: Time) {
+        self.on_node(id, now, |node, planner| node.submit(job, now, planner));
+    }
+
+    /// Lets a node start a job, and schedules that job's end.
+    #[inline]
+    fn on_node(
+        &mut self,
+        id: NodeId,
+        now: Time,
+        act: impl FnOnce(&mut Node, Planner<'_>) -> Option<Time>,
+    ) {
+        let planner = |job, plan: &mut Plan| match job {
+            Job::Attack(index) => self.ids.incidents[index as usize].plan(plan),
+            job => self.workload.plan(job, id, &self.layout, now, plan),
+        };
+        if let Some(end) = act(&mut self.nodes[id.index()], &planner) {
+            self.events.schedule(end, Event::Done(id));
+        }
+    }
+
+    #[inline]
+    fn job_ends(&mut self, id: NodeId, now: Time) {
+        let node = &mut self.nodes[id.index()];
+        let Some(job) = node.finish(now, &mut self.tally) else {
+            return;
+        };
+        match job {
+            Job::Reading { account, amount } => self.commit_reading(account, amount, now),
+            Job::Alert(alert) => {
+                let (malicious, cause) = self.ids.alerts.open(alert);
+                node.tell(now, |strategy| strategy.on_alert(malicious, cause));
+            }
+            Job::Message(key) => {
+                let RecoveryMessage {
+                    ends: [from, _],
+                    parcel,
+                    cause,
+                    ..
+                } = self.messages.remove(key as usize);
+                node.tell(now, |strategy| strategy.on_parcel(from, parcel, cause));
+            }
+            Job::Turn => {
+                for message in node.end_turn(now, &mut self.tally, &mut self.ids.alerts) {
+                    self.send(message, now);
+                }
+            }
+            _ => self.commit(id, job, now),
+        }
+        self.on_node(id, now, |node, planner| node.dispatch(now, planner));
+    }
+
+    #[inline(always)]
+    fn commit_reading(&mut self, account: Account, amount: i32, now: Time) {
+        self.tally.summary.readings += 1;
+        let (txn, notable) = self.nodes[account.node.index()].commit_reading(account, amount, now);
+        if notable || self.is_watched(account.node) {
+            self.observe(account.node, txn, None, now);
+        }
+    }
+
+    fn commit(&mut self, id: NodeId, job: Job, now: Time) {
+        let (txn, notable) = self.nodes[id.index()].commit(now);
+        if let Job::Attack(index) = job {
+            self.observe(id, txn, Some(index), now);
+            return;
+        }
+        let read_wrong = (notable || self.is_watched(id)) && self.observe(id, txn, None, now);
+        match job {
+            Job::Local(instance) => self.workload.committed(instance, None, read_wrong, now),
+            Job::Remote(instance, read) => {
+                self.workload
+                    .committed(instance, Some(read), read_wrong, now)
+            }
+            Job::Serve { read, request } => {
+                let remote = &mut self.workload.remote_reads[read as usize];
+                let (values, ends) = (
+                    remote.served(request, &self.nodes[id.index()], txn),
+                    [id, remote.reader],
+                );
+                self.post(ends, values, Traffic::Workload, Payload::Reply(read), now);
+            }
+            _ => {}
+        }
+    }
+
+    /// Whether all of a node's commits must be observed.
+    #[inline(always)]
+    fn is_watched(&self, id: NodeId) -> bool {
+        self.history.is_some() || self.ids.watches(id)
+    }
+
+    /// Shows a commit to the IDS, the history, the oracle and the strategy.
+    /// Returns whether the transaction was benign and read a wrong value.
+    fn observe(&mut self, id: NodeId, txn: TxnId, attack: Option<u32>, now: Time) -> bool {
+        let node = &mut self.nodes[id.index()];
+        let record = node.record(txn);
+        let intent = self.ids.see(id, &record, attack, &mut self.events);
+        if let Some(history) = &mut self.history {
+            history.transaction(&self.layout, id, &record, intent);
+        }
+        node.observe(txn, intent, now, &mut self.tally)
+    }
+
+    fn send(&mut self, message: RecoveryMessage, now: Time) {
+        let RecoveryMessage { ends, entries, .. } = message;
+        let mut copies = 1;
+        if ends[0] != ends[1] {
+            self.tally.summary.recovery_messages += 1;
+            self.tally.summary.recovery_bytes += self.network.bytes(entries);
+            copies += usize::from(self.failures.repeats());
+        }
+        for message in std::iter::repeat_n(message, copies) {
+            let job = Job::Message(self.messages.insert(message) as u32);
+            self.post(ends, entries, Traffic::Recovery, Payload::Job(job), now);
+        }
+    }
+
+    fn post(
+        &mut self,
+        ends: [NodeId; 2],
+        entries: usize,
+        traffic: Traffic,
+        payload: Payload,
+        now: Time,
+    ) {
+        let message = self.network.post(ends, entries, traffic, payload);
+        self.move_message(message, now);
+    }
+
+    fn move_message(&mut self, message: MessageId, now: Time) {
+        match self.network.advance(message, now) {
+            Progress::Due(time, message) => self.events.schedule(time, Event::Message(message)),
+            Progress::Stranded => {}
+            Progress::Delivered(node, Payload::Job(job)) => self.submit(node, job, now),
+            Progress::Delivered(_, Payload::Reply(read)) => {
+                if let Some((node, job)) =
+                    self.workload.remote_reads[read as usize].reply_arrives(read)
+                {
+                    self.submit(node, job, now);
+                }
+            }
+        }
+    }
+
+    fn fail(&mut self, component: Component, now: Time) {
+        if !self.network.fail(component) {
+            return;
+        }
+        self.tally.summary.outages += 1;
+        if let Component::Node(id) = component {
+            self.failures.down[id.index()].set(now, 1);
+            if let Some(node) = self.nodes.get_mut(id.index()) {
+                node.go_down(now);
+            }
+        }
+    }
+
+    fn restore(&mut self, component: Component, now: Time) {
+        let stranded = self.network.restore(component);
+        if let Component::Node(id) = component
+            && self.network.is_up(id)
+        {
+            self.failures.down[id.index()].set(now, 0);
+            if id.index() < self.nodes.len() {
+                self.on_node(id, now, |node, planner| node.come_up(now, planner));
+            }
+            for event in std::mem::take(&mut self.failures.held) {
+                self.handle(event, now);
+            }
+        }
+        for message in stranded {
+            self.move_message(message, now);
+        }
+    }
+}

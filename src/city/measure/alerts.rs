@@ -1,0 +1,119 @@
+//! What each of the IDS's alerts cost.
+
+use std::ops::{Index, IndexMut};
+
+use rustc_hash::FxHashSet;
+
+use super::instruments::Gauge;
+use crate::db::{NodeId, TxnId};
+use crate::kernel::Time;
+use crate::recovery::{Cause, Watch};
+
+/// An alert's place in the order that their first transactions committed.
+pub(crate) type AlertId = u32;
+
+/// One list of transactions (MT_L) for one victim.
+#[derive(Debug)]
+pub(crate) struct Alert {
+    pub node: NodeId,
+    pub reported: Vec<TxnId>,
+    /// When the first of them committed.
+    since: Time,
+    pub arrived: Option<Time>,
+    /// From when the victim's strategy was told.
+    watch: Option<Watch>,
+    pub assessed: Option<Time>,
+    pub assessed_by: FxHashSet<NodeId>,
+    /// The last time that anything was done or freed for it.
+    pub last_work: Option<Time>,
+    pub blocked: Gauge,
+}
+
+impl Alert {
+    /// Whether it is still to come, or any node still owes it work.
+    pub(crate) fn is_open(&self) -> bool {
+        self.watch.as_ref().is_none_or(Watch::is_open)
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Alerts {
+    alerts: Vec<Alert>,
+    /// No alert before this one is open.
+    first_open: usize,
+}
+
+impl Index<AlertId> for Alerts {
+    type Output = Alert;
+
+    fn index(&self, id: AlertId) -> &Alert {
+        &self.alerts[id as usize]
+    }
+}
+
+impl IndexMut<AlertId> for Alerts {
+    fn index_mut(&mut self, id: AlertId) -> &mut Alert {
+        &mut self.alerts[id as usize]
+    }
+}
+
+impl Alerts {
+    /// Starts an empty list, for a transaction that committed at `since`.
+    pub(crate) fn add(&mut self, node: NodeId, since: Time) -> AlertId {
+        self.alerts.push(Alert {
+            node,
+            reported: Vec::new(),
+            since,
+            arrived: None,
+            watch: None,
+            assessed: None,
+            assessed_by: FxHashSet::default(),
+            last_work: None,
+            blocked: Gauge::default(),
+        });
+        self.alerts.len() as AlertId - 1
+    }
+
+    pub(crate) fn count(&self, such: impl Fn(&Alert) -> bool) -> u64 {
+        self.alerts.iter().filter(|alert| such(alert)).count() as u64
+    }
+
+    /// What the victim's strategy is told.
+    pub(crate) fn open(&mut self, id: AlertId) -> (&[TxnId], Cause) {
+        let (cause, watch) = Cause::of_alert(id as usize);
+        let alert = &mut self.alerts[id as usize];
+        alert.watch = Some(watch);
+        (&alert.reported, cause)
+    }
+
+    /// Notes a turn that `node` took for `cause`.
+    pub(crate) fn worked(&mut self, cause: &Cause, node: NodeId, assessed: bool, now: Time) {
+        for id in cause.alerts() {
+            let alert = &mut self.alerts[id];
+            alert.last_work = Some(now);
+            if assessed {
+                alert.assessed = Some(now);
+                alert.assessed_by.insert(node);
+            }
+        }
+    }
+
+    /// Notes a change in the number of items that `cause` holds blocked.
+    pub(crate) fn held(&mut self, cause: &Cause, change: i64, now: Time) {
+        for id in cause.alerts() {
+            self.alerts[id].last_work = Some(now);
+            self.alerts[id].blocked.add(now, change);
+        }
+    }
+
+    /// The time before which no log record can matter to recovery: damage only spreads forward.
+    pub(crate) fn horizon(&mut self, now: Time) -> Time {
+        self.first_open += self.alerts[self.first_open..]
+            .iter()
+            .take_while(|alert| !alert.is_open())
+            .count();
+        self.alerts
+            .get(self.first_open)
+            .map_or(now, |alert| alert.since)
+    }
+}

@@ -1,0 +1,131 @@
+//! One node's blocked items, and the transactions that wait for them.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::job::Task;
+use crate::city::measure::Gauge;
+use crate::db::ItemId;
+use crate::kernel::Time;
+use crate::recovery::Cause;
+
+/// What a transaction waits for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Obstacle {
+    Item(ItemId),
+    Halt,
+}
+
+#[derive(Debug)]
+struct Waiter {
+    task: Task,
+    since: Time,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Blocks {
+    /// The holds on each blocked item, the oldest first.
+    holds: FxHashMap<ItemId, SmallVec<[Cause; 1]>>,
+    /// Why the whole node is blocked, and how many items it had then.
+    halt: Option<(Cause, u64)>,
+    waiting: FxHashMap<Obstacle, Vec<Waiter>>,
+    /// The waiters whose obstacle has gone since the last [`wake`](Self::wake).
+    freed: Vec<Waiter>,
+    /// Follows the number of blocked items at each [`settle`](Self::settle).
+    pub blocked: Gauge,
+}
+
+impl Blocks {
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.blocked.level() == 0
+    }
+
+    pub(super) fn is_held(&self, item: ItemId) -> bool {
+        self.holds.contains_key(&item)
+    }
+
+    pub(super) fn is_halted(&self) -> bool {
+        self.halt.is_some()
+    }
+
+    /// What stops a transaction that reads these items.
+    pub(super) fn obstacle(&self, mut reads: impl Iterator<Item = ItemId>) -> Option<Obstacle> {
+        if self.is_halted() {
+            Some(Obstacle::Halt)
+        } else {
+            reads.find(|&item| self.is_held(item)).map(Obstacle::Item)
+        }
+    }
+
+    /// Adds a hold. Returns whether it is the first that `cause` has on the item.
+    pub(super) fn hold(&mut self, item: ItemId, cause: &Cause) -> bool {
+        let holds = self.holds.entry(item).or_default();
+        let first = !holds.contains(cause);
+        holds.push(cause.clone());
+        first
+    }
+
+    /// Removes a hold: one of `cause` if there is one, or else the oldest.
+    /// Returns the cause of that hold, if it has no other on the item.
+    pub(super) fn release(&mut self, item: ItemId, cause: &Cause) -> Option<Cause> {
+        let Entry::Occupied(mut entry) = self.holds.entry(item) else {
+            return None;
+        };
+        let holds = entry.get_mut();
+        let holder = holds.remove(holds.iter().position(|holder| holder == cause).unwrap_or(0));
+        let last = !holds.contains(&holder);
+        if holds.is_empty() {
+            entry.remove();
+            self.free(Obstacle::Item(item));
+        }
+        last.then_some(holder)
+    }
+
+    pub(super) fn halt(&mut self, cause: &Cause, items: u64) {
+        self.halt = Some((cause.clone(), items));
+    }
+
+    /// Returns the halt's cause and its number of items.
+    pub(super) fn resume(&mut self) -> Option<(Cause, u64)> {
+        self.free(Obstacle::Halt);
+        self.halt.take()
+    }
+
+    /// Ends a turn. Returns by how much it changed the number of blocked items.
+    pub(super) fn settle(&mut self, now: Time) -> i64 {
+        let level = self
+            .halt
+            .as_ref()
+            .map_or(self.holds.len() as u64, |(_, items)| *items);
+        self.blocked.set(now, level)
+    }
+
+    pub(super) fn wait(&mut self, task: Task, obstacle: Obstacle, now: Time) {
+        self.waiting
+            .entry(obstacle)
+            .or_default()
+            .push(Waiter { task, since: now });
+    }
+
+    pub(super) fn waiting(&self) -> usize {
+        self.waiting.values().map(Vec::len).sum()
+    }
+
+    /// The transactions that may now try again.
+    pub(super) fn wake(&mut self, now: Time) -> impl Iterator<Item = Task> {
+        self.freed
+            .drain(..)
+            .map(move |Waiter { task, since }| Task {
+                delayed: task.delayed + (now - since),
+                ..task
+            })
+    }
+
+    fn free(&mut self, obstacle: Obstacle) {
+        self.freed
+            .extend(self.waiting.remove(&obstacle).into_iter().flatten());
+    }
+}

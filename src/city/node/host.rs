@@ -1,0 +1,154 @@
+//! The node as the strategy's host: it gives the strategy turns, and carries them out.
+
+use std::mem;
+
+use rustc_hash::FxHashSet;
+
+use super::processor::Processor;
+use super::{Job, Node};
+use crate::city::measure::{Alerts, Tally};
+use crate::db::{Log, NodeId, TxnId, Value};
+use crate::kernel::Time;
+use crate::recovery::Cause;
+use crate::recovery::host::{Command, Effects, Parcel, Responder, View, Work};
+use crate::scenario::settings::Recovery;
+
+/// A message from one node's strategy to another's.
+#[derive(Clone, Debug)]
+pub(crate) struct RecoveryMessage {
+    /// The sender and the receiver.
+    pub ends: [NodeId; 2],
+    pub parcel: Parcel,
+    pub entries: usize,
+    pub cause: Cause,
+}
+
+pub(super) struct Host {
+    pub strategy: Box<dyn Responder>,
+    nodes: u16,
+    slice: usize,
+    /// Whether a turn is queued or running.
+    has_turn: bool,
+    /// What the running turn will do.
+    effects: Effects,
+    pub undone: FxHashSet<TxnId>,
+}
+
+impl Host {
+    pub(super) fn new(strategy: Box<dyn Responder>, nodes: usize, settings: &Recovery) -> Self {
+        Self {
+            strategy,
+            nodes: nodes as u16,
+            slice: settings.slice as usize,
+            has_turn: false,
+            effects: Effects::default(),
+            undone: FxHashSet::default(),
+        }
+    }
+
+    /// Queues a turn if the strategy wants one. It has one place in the queue at most, so recovery
+    /// and ordinary work alternate.
+    pub(super) fn offer_turn(&mut self, processor: &mut Processor, now: Time) {
+        if !self.has_turn && self.strategy.wants_turn() {
+            self.has_turn = true;
+            let turn = processor.admit(Job::Turn, now);
+            processor.enqueue(turn);
+        }
+    }
+
+    /// Lets the strategy work out its turn. Returns what it must pay for.
+    pub(super) fn begin_turn(&mut self, node: NodeId, log: &Log, database: &[Value]) -> Work {
+        self.effects = self.strategy.take_turn(View {
+            node,
+            nodes: self.nodes,
+            log,
+            database,
+            slice: self.slice,
+            live: true,
+            shows_tables: false,
+        });
+        self.effects.work
+    }
+}
+
+impl Node {
+    /// Tells the strategy something, and queues a turn if it then wants one.
+    pub(crate) fn tell(&mut self, now: Time, news: impl FnOnce(&mut dyn Responder)) {
+        news(&mut *self.host.strategy);
+        self.host.offer_turn(&mut self.processor, now);
+    }
+
+    /// Carries out the turn that has just ended.
+    pub(crate) fn end_turn(
+        &mut self,
+        now: Time,
+        tally: &mut Tally,
+        alerts: &mut Alerts,
+    ) -> Vec<RecoveryMessage> {
+        let Effects {
+            cause,
+            assessed,
+            work,
+            commands,
+        } = mem::take(&mut self.host.effects);
+        self.host.has_turn = false;
+        let counts = &mut tally.summary;
+        counts.records_scanned += work.records_scanned;
+        counts.transactions_reexecuted += work.executions;
+        alerts.worked(&cause, self.id, assessed, now);
+        let mut messages = Vec::new();
+        for command in commands {
+            match command {
+                Command::Block(item) => {
+                    if !self.blocks.is_held(item) {
+                        counts.blocks += 1;
+                        counts.needless_blocks +=
+                            u64::from(self.attack_free(item) == self.database[item.index()]);
+                    }
+                    if self.blocks.hold(item, &cause) {
+                        alerts.held(&cause, 1, now);
+                    }
+                }
+                Command::Release(item) => {
+                    if let Some(holder) = self.blocks.release(item, &cause) {
+                        alerts.held(&holder, -1, now);
+                    }
+                }
+                Command::Halt if !self.blocks.is_halted() => {
+                    let items = self.database.len() as u64;
+                    counts.blocks += items;
+                    counts.needless_blocks += items - self.oracle.wrong_items();
+                    self.blocks.halt(&cause, items);
+                    alerts.held(&cause, items as i64, now);
+                }
+                Command::Resume => {
+                    if let Some((holder, items)) = self.blocks.resume() {
+                        alerts.held(&holder, -(items as i64), now);
+                    }
+                }
+                Command::Repair(item, value) => {
+                    let before = mem::replace(&mut self.database[item.index()], value);
+                    self.oracle.repaired(item, before, value);
+                }
+                Command::Undone(txn) => _ = self.host.undone.insert(txn),
+                Command::Send {
+                    to,
+                    parcel,
+                    entries,
+                } => messages.push(RecoveryMessage {
+                    ends: [self.id, to],
+                    parcel,
+                    entries,
+                    cause: cause.clone(),
+                }),
+                Command::Halt | Command::Show(_) => {}
+            }
+        }
+        tally
+            .timeline
+            .add(now, self.oracle.settle(now), self.blocks.settle(now));
+        self.processor.readmit(self.blocks.wake(now));
+        self.host.offer_turn(&mut self.processor, now);
+        messages
+    }
+}

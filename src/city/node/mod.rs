@@ -1,0 +1,334 @@
+//! A fog node: a database, its log, and one processor that runs transactions and recovery in turn.
+//!
+//! A [`Job`] is [submitted](Node::submit), waits in the `processor`'s queue, and takes what `costs`
+//! says. A transaction is checked for blocked items when it arrives and again when it starts, and it
+//! takes effect when it ends. Nothing else runs meanwhile, so each node's history is serial.
+//!
+//! A node does not know what a transaction does: a [`Planner`] tells it. Nor does it schedule events
+//! or send messages: it returns when its job will end and what it has to send.
+
+mod blocks;
+mod costs;
+mod days;
+mod host;
+mod job;
+mod plan;
+mod processor;
+mod report;
+
+use prefetch_index::prefetch_index;
+use rustc_hash::FxHashSet;
+
+use self::blocks::Blocks;
+pub(super) use self::costs::Costs;
+use self::days::Days;
+use self::host::Host;
+pub(super) use self::host::RecoveryMessage;
+use self::job::Task;
+pub(super) use self::job::{Instance, Job};
+pub(super) use self::plan::{Fetched, Plan};
+use self::processor::Processor;
+pub(super) use self::report::{backlog, report};
+use super::layout::{Account, AccountItem, Layout};
+use super::measure::{Intent, Oracle, Tally};
+use crate::db::{ItemId, Log, NodeId, Record, Source, StoredReading, TxnId, Value};
+use crate::kernel::{Span, Time};
+use crate::recovery::host::Responder;
+use crate::scenario::settings::Settings;
+
+/// Fills in what a transaction, other than a reading, would read and write if it started now.
+pub(super) type Planner<'a> = &'a dyn Fn(Job, &mut Plan);
+
+/// A pub_fog or a usc_fog.
+pub(super) struct Node {
+    pub id: NodeId,
+    pub database: Vec<Value>,
+    pub log: Log,
+    processor: Processor,
+    costs: Costs,
+    days: Days,
+    /// The running transaction, unless it stores a reading.
+    plan: Plan,
+    /// Whether the running transaction stores an account's first reading of a day.
+    opens_day: bool,
+    blocks: Blocks,
+    oracle: Oracle,
+    host: Host,
+    attacks: FxHashSet<TxnId>,
+}
+
+impl Node {
+    pub(super) fn new(
+        id: NodeId,
+        settings: &Settings,
+        layout: &Layout,
+        strategy: Box<dyn Responder>,
+    ) -> Self {
+        Self {
+            id,
+            database: layout.catalogue.initial_database(id, settings),
+            log: Log::default(),
+            processor: Processor::default(),
+            costs: Costs::new(&settings.processor),
+            days: Days::new(layout.catalogue.accounts_at(id)),
+            plan: Plan::default(),
+            opens_day: false,
+            blocks: Blocks::default(),
+            oracle: Oracle::default(),
+            host: Host::new(strategy, layout.topology.fogs().len(), &settings.recovery),
+            attacks: FxHashSet::default(),
+        }
+    }
+
+    /// Takes a job. Returns when it will end, if it starts at once.
+    #[inline]
+    pub(super) fn submit(&mut self, job: Job, now: Time, planner: Planner<'_>) -> Option<Time> {
+        let task = self.processor.admit(job, now);
+        if self.sets_aside(task, now, planner) {
+            None
+        } else if self.processor.is_idle() {
+            Some(self.start(task, now, planner))
+        } else {
+            self.processor.enqueue(task);
+            None
+        }
+    }
+
+    /// Starts the first queued job that can run, if the processor is free. Returns when it will end.
+    #[inline]
+    pub(super) fn dispatch(&mut self, now: Time, planner: Planner<'_>) -> Option<Time> {
+        while self.processor.is_free() {
+            let task = self.processor.dequeue()?;
+            if !self.sets_aside(task, now, planner) {
+                return Some(self.start(task, now, planner));
+            }
+        }
+        None
+    }
+
+    /// Makes a task wait if it reads a blocked item. Returns whether it does.
+    #[inline]
+    fn sets_aside(&mut self, task: Task, now: Time, planner: Planner<'_>) -> bool {
+        if self.blocks.is_empty() || !task.job.is_transaction() {
+            return false;
+        }
+        let obstacle = if let Job::Reading { account, amount } = task.job {
+            let opens_day = self.days.is_new(account, now);
+            let ops = self.reading(account, amount, opens_day).ops();
+            let reads = ops.iter().filter(|op| !op.is_write());
+            self.blocks.obstacle(reads.filter_map(|op| op.item()))
+        } else {
+            let mut plan = Plan::default();
+            planner(task.job, &mut plan);
+            self.blocks.obstacle(plan.reads())
+        };
+        obstacle
+            .inspect(|&obstacle| self.blocks.wait(task, obstacle, now))
+            .is_some()
+    }
+
+    #[inline]
+    fn start(&mut self, task: Task, now: Time, planner: Planner<'_>) -> Time {
+        let cost = match task.job {
+            Job::Reading { account, .. } => {
+                // After a wait in the queue, it has left the cache again.
+                self.prefetch(account);
+                self.plan_reading(account, now)
+            }
+            Job::Alert(_) | Job::Message(_) => self.costs.of_message(),
+            Job::Turn => {
+                let work = self.host.begin_turn(self.id, &self.log, &self.database);
+                self.costs.of_turn(work)
+            }
+            job => {
+                planner(job, &mut self.plan);
+                self.costs.of_transaction(self.plan.operations())
+            }
+        };
+        self.processor.start(task, cost, now)
+    }
+
+    /// The job that ends now, for the caller to complete. There is none if an outage came between.
+    #[inline]
+    pub(super) fn finish(&mut self, now: Time, tally: &mut Tally) -> Option<Job> {
+        let Task { job, delayed, .. } = self.processor.finish(now)?;
+        if delayed > Span::ZERO {
+            tally.transaction_delay.record(delayed);
+        }
+        Some(job)
+    }
+
+    /// A faster [`submit`](Self::submit) for the usual reading, which finds its node idle and nothing
+    /// blocked. If `skip_to` can move the clock to its end, it has run, and that end is returned.
+    #[inline(always)]
+    pub(super) fn run_reading_at_once(
+        &mut self,
+        account: Account,
+        now: Time,
+        skip_to: impl FnOnce(Time) -> bool,
+    ) -> Option<Time> {
+        if !(self.processor.is_idle() && self.blocks.is_empty()) {
+            return None;
+        }
+        let cost = self.plan_reading(account, now);
+        skip_to(now + cost).then(|| {
+            self.processor.count_transaction(cost, Span::ZERO);
+            now + cost
+        })
+    }
+
+    /// Returns its cost.
+    #[inline(always)]
+    fn plan_reading(&mut self, account: Account, now: Time) -> Span {
+        self.opens_day = self.days.is_new(account, now);
+        self.costs.of_reading(self.opens_day)
+    }
+
+    #[inline(always)]
+    fn reading(&self, account: Account, amount: i32, opens_day: bool) -> StoredReading {
+        let latest = account.item(AccountItem::Latest);
+        let items = self.database[latest.index()..].first_chunk();
+        let before = *items.expect("an account has its items");
+        StoredReading {
+            latest,
+            amount,
+            opens_day,
+            before,
+        }
+    }
+
+    /// Commits the reading that has just run. Returns whether it must be [observed](Self::observe).
+    #[inline(always)]
+    pub(super) fn commit_reading(
+        &mut self,
+        account: Account,
+        amount: i32,
+        now: Time,
+    ) -> (TxnId, bool) {
+        let reading = self.reading(account, amount, self.opens_day);
+        self.database[reading.latest.index()..][..3].copy_from_slice(&reading.after());
+        if self.opens_day {
+            self.days.open(account, now);
+        }
+        let items = AccountItem::STORED.map(|item| account.item(item));
+        (
+            self.log.append_reading(now, reading),
+            self.takes_note_of(items),
+        )
+    }
+
+    /// The same for any other transaction.
+    pub(super) fn commit(&mut self, now: Time) -> (TxnId, bool) {
+        let fetch = |source, value| self.host.strategy.on_fetch(source, value);
+        let txn = self
+            .plan
+            .execute(&mut self.database, &mut self.log, fetch, now);
+        (
+            txn,
+            !self.plan.truths.is_empty() || self.takes_note_of(self.plan.items()),
+        )
+    }
+
+    /// Whether a benign commit of these local items concerns the oracle or the strategy.
+    #[inline(always)]
+    fn takes_note_of(&self, items: impl IntoIterator<Item = ItemId>) -> bool {
+        !self.blocks.is_empty() || self.oracle.any_diverged(items)
+    }
+
+    /// The transaction that has just committed.
+    pub(super) fn record(&self, txn: TxnId) -> Record<'_> {
+        self.log.get(txn).expect("it has just committed")
+    }
+
+    /// Shows that transaction to the oracle and the strategy.
+    /// Returns whether it was benign and read a wrong value.
+    pub(super) fn observe(
+        &mut self,
+        txn: TxnId,
+        intent: Intent,
+        now: Time,
+        tally: &mut Tally,
+    ) -> bool {
+        let record = self.log.get(txn).expect("it has just committed");
+        let read_wrong = self.oracle.observe(&record, intent, &self.plan.truths);
+        tally.timeline.add(now, self.oracle.settle(now), 0);
+        let remote = || {
+            record
+                .ops()
+                .iter()
+                .filter_map(|op| Some((op.source()?, op.value())))
+        };
+        for ((source, value), truth) in remote().zip(&self.plan.truths) {
+            if value != truth.attack_free {
+                *tally
+                    .wrong_values
+                    .entry([source.node, self.id])
+                    .or_default() += 1;
+            }
+        }
+        if intent.malicious {
+            self.attacks.insert(txn);
+        }
+        let overwrote_blocked =
+            !self.blocks.is_empty() && record.written().any(|item| self.blocks.is_held(item));
+        if overwrote_blocked || remote().next().is_some() {
+            self.host.strategy.on_commit(&record);
+        }
+        self.host.offer_turn(&mut self.processor, now);
+        read_wrong
+    }
+
+    /// The value that transaction `txn` has just read for another node.
+    pub(super) fn serve(&self, txn: TxnId, item: ItemId) -> Fetched {
+        let (node, value) = (self.id, self.database[item.index()]);
+        Fetched {
+            source: Source { node, txn, item },
+            value,
+            truth: self.oracle.truth(item, value),
+        }
+    }
+
+    /// What an item would hold without the attacks.
+    pub(super) fn attack_free(&self, item: ItemId) -> Value {
+        self.oracle
+            .truth(item, self.database[item.index()])
+            .attack_free
+    }
+
+    /// Starts to draw an account into the cache, for a transaction that is on its way.
+    #[inline]
+    pub(super) fn prefetch(&self, account: Account) {
+        for item in [AccountItem::Latest, AccountItem::CachedBill] {
+            prefetch_index(&self.database, account.item(item).index());
+        }
+    }
+
+    /// Makes room for the account that a meter has opened here, if the node should now have more
+    /// `items` than it has. Returns how many it had.
+    pub(super) fn grow_to(&mut self, items: usize) -> Option<usize> {
+        let known = self.database.len();
+        (items > known).then(|| {
+            self.database.resize(items, 0);
+            self.days.add_account();
+            known
+        })
+    }
+
+    pub(super) fn is_up(&self) -> bool {
+        self.processor.is_up()
+    }
+
+    /// The node keeps its database, its log and its queue.
+    pub(super) fn go_down(&mut self, now: Time) {
+        if self.processor.go_down(now) {
+            self.log.append_abort(now);
+        }
+    }
+
+    /// Returns when its job will end, if it has one.
+    pub(super) fn come_up(&mut self, now: Time, planner: Planner<'_>) -> Option<Time> {
+        self.processor
+            .come_up(now)
+            .or_else(|| self.dispatch(now, planner))
+    }
+}

@@ -1,0 +1,151 @@
+//! A transaction about to run, and running it.
+
+use std::mem;
+
+use crate::city::measure::Truth;
+use crate::db::{
+    BulkRead, Execution, Formula, ItemId, ItemList, Kind, Log, Op, Source, TxnId, Value,
+};
+use crate::kernel::Time;
+
+/// A value that another node has served.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fetched {
+    pub source: Source,
+    pub value: Value,
+    pub truth: Truth,
+}
+
+/// A transaction about to run: its formula, and its operations without their local values.
+#[derive(Debug)]
+pub(crate) struct Plan {
+    kind: Kind,
+    formula: Formula,
+    /// The items that it reads before its `ops`.
+    bulk: Option<ItemList>,
+    ops: Vec<Op>,
+    /// The truth about each remote read.
+    pub truths: Vec<Truth>,
+}
+
+impl Default for Plan {
+    fn default() -> Self {
+        Self {
+            kind: Kind::Local,
+            formula: Formula::COPY,
+            bulk: None,
+            ops: Vec::new(),
+            truths: Vec::new(),
+        }
+    }
+}
+
+impl Plan {
+    /// Starts the plan afresh.
+    pub(crate) fn begin(&mut self, kind: Kind, formula: Formula) -> &mut Self {
+        (self.kind, self.formula, self.bulk) = (kind, formula, None);
+        self.ops.clear();
+        self.truths.clear();
+        self
+    }
+
+    /// Reads a long list, before anything else.
+    pub(crate) fn read_first(&mut self, items: &ItemList) -> &mut Self {
+        self.bulk = Some(items.clone());
+        self
+    }
+
+    pub(crate) fn read(&mut self, items: impl IntoIterator<Item = ItemId>) -> &mut Self {
+        self.ops
+            .extend(items.into_iter().map(|item| Op::Read { item, value: 0 }));
+        self
+    }
+
+    pub(crate) fn read_remote(&mut self, fetched: impl IntoIterator<Item = Fetched>) -> &mut Self {
+        for Fetched {
+            source,
+            value,
+            truth,
+        } in fetched
+        {
+            self.ops.push(Op::RemoteRead { source, value });
+            self.truths.push(truth);
+        }
+        self
+    }
+
+    pub(crate) fn write(&mut self, item: ItemId) -> &mut Self {
+        self.ops.push(Op::Write {
+            item,
+            before: 0,
+            after: 0,
+        });
+        self
+    }
+
+    pub(crate) fn operations(&self) -> usize {
+        self.bulk().len() + self.ops.len()
+    }
+
+    /// The local items that it reads.
+    pub(crate) fn reads(&self) -> impl Iterator<Item = ItemId> {
+        let reads = self.ops.iter().filter(|op| !op.is_write());
+        self.bulk()
+            .iter()
+            .copied()
+            .chain(reads.filter_map(Op::item))
+    }
+
+    /// The local items that it reads or writes.
+    pub(crate) fn items(&self) -> impl Iterator<Item = ItemId> {
+        let others = self.ops.iter().filter_map(Op::item);
+        self.bulk().iter().copied().chain(others)
+    }
+
+    fn bulk(&self) -> &[ItemId] {
+        self.bulk.as_ref().map_or(&[], |items| items)
+    }
+
+    /// Commits it. A remote value goes through `fetch`, where a strategy may correct it.
+    pub(crate) fn execute(
+        &mut self,
+        database: &mut [Value],
+        log: &mut Log,
+        mut fetch: impl FnMut(Source, Value) -> Value,
+        now: Time,
+    ) -> TxnId {
+        let Self {
+            kind,
+            formula,
+            bulk,
+            ops,
+            ..
+        } = self;
+        let mut execution = Execution::new(formula);
+        let bulk = bulk.as_ref().map(|items| BulkRead::of(items, database));
+        if let Some(bulk) = &bulk {
+            execution.read_all(bulk.values());
+        }
+        for op in ops.iter_mut() {
+            match op {
+                Op::Read { item, value } => {
+                    *value = database[item.index()];
+                    execution.read(*value);
+                }
+                Op::RemoteRead { source, value } => {
+                    *value = fetch(*source, *value);
+                    execution.read(*value);
+                }
+                Op::Write {
+                    item,
+                    before,
+                    after,
+                } => {
+                    *after = execution.write();
+                    *before = mem::replace(&mut database[item.index()], *after);
+                }
+            }
+        }
+        log.append_with_bulk(now, *kind, formula.clone(), bulk, ops)
+    }
+}

@@ -1,0 +1,180 @@
+//! The intrusion detection system: it follows each incident from its commit to its alert.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+
+use super::Incident;
+use crate::city::event::{Event, Events};
+use crate::city::layout::Layout;
+use crate::city::measure::outcome::AttackRow;
+use crate::city::measure::summary::Summary;
+use crate::city::measure::{AlertId, Alerts, Intent, spread};
+use crate::db::{ItemId, NodeId, Record};
+use crate::kernel::{Span, Time};
+use crate::scenario::settings::Settings;
+
+/// The transaction that an incident is about.
+#[derive(Clone, Debug)]
+struct Committed {
+    time: Time,
+    items: Vec<ItemId>,
+    alert: Option<AlertId>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Ids {
+    pub incidents: Vec<Incident>,
+    /// By incident.
+    committed: Vec<Option<Committed>>,
+    /// The false alarms that wait for a transaction to accuse. No list is empty.
+    accusations: FxHashMap<NodeId, VecDeque<u32>>,
+    period: Span,
+    /// The alerts that have not been sent yet, by their victim and the time at which they will be.
+    gathering: FxHashMap<(NodeId, Time), AlertId>,
+    pub alerts: Alerts,
+}
+
+impl Ids {
+    pub(crate) fn new(incidents: Vec<Incident>, settings: &Settings) -> Self {
+        Self {
+            committed: vec![None; incidents.len()],
+            incidents,
+            accusations: FxHashMap::default(),
+            period: settings.ids.period,
+            gathering: FxHashMap::default(),
+            alerts: Alerts::default(),
+        }
+    }
+
+    /// Returns the victim if the incident is an attack. A false alarm waits for a transaction.
+    pub(crate) fn launch(&mut self, index: u32) -> Option<NodeId> {
+        let Incident {
+            node, tampering, ..
+        } = &self.incidents[index as usize];
+        if tampering.is_none() {
+            self.accusations.entry(*node).or_default().push_back(index);
+        }
+        tampering.as_ref().and(Some(*node))
+    }
+
+    /// Whether it must [see](Self::see) even the benign commits of this node.
+    #[inline(always)]
+    pub(crate) fn watches(&self, node: NodeId) -> bool {
+        !self.accusations.is_empty() && self.accusations.contains_key(&node)
+    }
+
+    /// Sees a commit, which may be this `attack`, and schedules an alert if it will report it.
+    pub(crate) fn see(
+        &mut self,
+        node: NodeId,
+        record: &Record<'_>,
+        attack: Option<u32>,
+        events: &mut Events,
+    ) -> Intent {
+        let Some(index) = attack.or_else(|| self.accuse(node, record)) else {
+            return Intent::default();
+        };
+        let alert = self.incidents[index as usize].ids_delay.map(|delay| {
+            let detected = (record.time() + delay).as_nanos();
+            let due = detected.checked_next_multiple_of(self.period.as_nanos());
+            let due = Time::from_nanos(due.unwrap_or(detected));
+            let alert = *self.gathering.entry((node, due)).or_insert_with(|| {
+                let alert = self.alerts.add(node, record.time());
+                events.schedule(due, Event::Alert(alert));
+                alert
+            });
+            self.alerts[alert].reported.push(record.id());
+            alert
+        });
+        self.committed[index as usize] = Some(Committed {
+            time: record.time(),
+            items: record.written().collect(),
+            alert,
+        });
+        Intent {
+            malicious: attack.is_some(),
+            reported: alert.is_some(),
+        }
+    }
+
+    /// The false alarm, if any, that accuses this benign transaction.
+    fn accuse(&mut self, node: NodeId, record: &Record<'_>) -> Option<u32> {
+        record.written().next()?;
+        let mut waiting = self.accusations.remove(&node)?;
+        let index = waiting.pop_front();
+        if !waiting.is_empty() {
+            self.accusations.insert(node, waiting);
+        }
+        index
+    }
+
+    /// Closes an alert's list. Returns its victim.
+    pub(crate) fn send(&mut self, alert: AlertId, now: Time) -> NodeId {
+        let node = self.alerts[alert].node;
+        self.gathering.remove(&(node, now));
+        node
+    }
+
+    /// Returns the rows of `attacks.csv`, and sums them up.
+    pub(crate) fn report(
+        &self,
+        layout: &Layout,
+        end: Time,
+        now: Time,
+        summary: &mut Summary,
+    ) -> Vec<AttackRow> {
+        let rows: Vec<_> = (0..self.incidents.len())
+            .map(|index| self.row(index, layout, now))
+            .collect();
+        let of = |attacks: bool| {
+            let rows = rows.iter().zip(&self.incidents);
+            rows.filter(move |(_, incident)| incident.tampering.is_some() == attacks)
+                .map(|(row, _)| row)
+        };
+        let over_attacks =
+            |figure: fn(&AttackRow) -> Option<f64>| spread(of(true).filter_map(figure));
+        let committed = || of(true).filter(|row| row.committed_s.is_some());
+        summary.attacks = committed().count() as u64;
+        summary.missed_attacks = committed().filter(|row| row.alert.is_none()).count() as u64;
+        summary.false_alarms = of(false).filter(|row| row.alert.is_some()).count() as u64;
+        summary.ids_delay_s = over_attacks(|row| row.ids_delay_s);
+        summary.assessment_time_s = over_attacks(|row| row.assessment_time_s);
+        summary.detection_latency_s = over_attacks(|row| row.detection_latency_s);
+        summary.recovery_time_s = over_attacks(|row| row.recovery_time_s);
+        summary.alerts = self.alerts.count(|_| true);
+        summary.late_alerts = self.alerts.count(|alert| alert.arrived > Some(end));
+        summary.unfinished_alerts = self.alerts.count(|alert| alert.is_open());
+        rows
+    }
+
+    fn row(&self, index: usize, layout: &Layout, now: Time) -> AttackRow {
+        let (incident, committed) = (&self.incidents[index], self.committed[index].as_ref());
+        let items = committed.iter().flat_map(|committed| &committed.items);
+        let names = items.map(|&item| layout.catalogue.item_name(incident.node, item));
+        let id = committed.and_then(|committed| committed.alert);
+        let alert = id.map(|id| &self.alerts[id]);
+        // The times of an alert that is still open would be too short.
+        let closed = alert.filter(|alert| !alert.is_open());
+        let seconds = |from: Option<Time>, to: Option<Time>| Some((to? - from?).as_secs_f64());
+        let commit = committed.map(|committed| committed.time);
+        let arrival = alert.and_then(|alert| alert.arrived);
+        let assessed = closed.and_then(|alert| alert.assessed);
+        AttackRow {
+            attack: index as u64 + 1,
+            kind: incident.kind.to_owned(),
+            node: layout.topology.name(incident.node).to_owned(),
+            items: names.collect::<Vec<_>>().join(";"),
+            launched_s: incident.launched.as_secs_f64(),
+            committed_s: commit.map(Time::as_secs_f64),
+            alert: id.map(|id| u64::from(id) + 1),
+            ids_delay_s: seconds(commit, arrival),
+            assessment_time_s: seconds(arrival, assessed),
+            detection_latency_s: seconds(commit, assessed),
+            recovery_time_s: seconds(arrival, closed.and_then(|alert| alert.last_work)),
+            nodes_assessed: alert.map(|alert| alert.assessed_by.len() as u64),
+            peak_blocked_items: alert.map(|alert| alert.blocked.peak()),
+            blocked_item_seconds: alert.map(|alert| alert.blocked.level_seconds(now)),
+        }
+    }
+}

@@ -7,8 +7,8 @@ use minijinja::{Environment, context};
 use serde::Serialize;
 
 use super::draw::Chart;
-use super::table::Table;
 use crate::city::METRICS;
+use crate::files::Table;
 
 /// A headline figure.
 #[derive(Serialize)]

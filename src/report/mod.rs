@@ -1,18 +1,23 @@
 //! Results for people: tables, charts and a page that holds them all.
 //!
-//! Every chart is drawn once, as SVG one IEEE column wide (`draw`), and its PNG and PDF are made
+//! `run` and `sweep` each turn their results into three things: findings in words, tables and charts.
+//! `html` puts those on one page, `latex` sets a table for a paper, and `chart_files` saves the charts.
+//!
+//! Every chart is drawn once, as SVG at its size in print (`draw`), and its PNG and PDF are made
 //! from that. Nothing here simulates, reads the clock or uses a system font, so the same results
 //! always give the same bytes.
 
 mod chart_files;
 mod draw;
 mod html;
+mod labels;
+mod latex;
+mod measure;
 mod metrics;
 mod number;
 mod rows;
 mod run;
 mod sweep;
-mod table;
 
 pub(crate) use number::{about, counted};
 pub use run::RunFolder;

@@ -1,5 +1,8 @@
 //! Drawing for print: pages one IEEE column wide, scales, axes, legends and file formats.
 //!
+//! A chart is drawn from the top down on a [`Page`]: a heading, a legend, and then panels, which
+//! [`Frame::stack`] lays out. A [`Scale`] puts values on an axis, and the frame turns them into points.
+//!
 //! This layer knows nothing of cities or sweeps. All lengths are in points, with y downwards.
 
 mod export;

@@ -5,10 +5,10 @@ use std::fmt::Write;
 use serde_json::Value;
 
 use crate::city::{METRICS, Metric, NodeKind, NodeRow, Outcome, Summary};
+use crate::files::Table;
 use crate::report::html::{Finding, Headline};
 use crate::report::metrics::{LATE_SHARE, metric};
 use crate::report::number::{MISSING, counted, figure, quantity, whole, with_unit};
-use crate::report::table::Table;
 
 const TIMES: [&str; 4] = [
     "ids_delay_s",
@@ -33,40 +33,26 @@ impl Figures {
 
     /// A table of the `metrics` that are distributions.
     fn spreads<'a>(&self, metrics: impl Iterator<Item = &'a Metric>) -> Table {
-        let row = |metric: &Metric| {
+        let spreads = metrics.filter(|metric| self.0[metric.name].is_object());
+        let rows = spreads.map(|metric| {
             let cells = ["mean", "p50", "p95", "max"]
                 .map(|part| shown(self.0[metric.name][part].as_f64(), metric.unit));
-            [metric.label.into()].into_iter().chain(cells).collect()
-        };
-        Table {
-            title: "Times".into(),
-            note: "A dash stands for a time that never occurred.".into(),
-            words: 1,
-            head: ["", "mean", "median", "95th percentile", "largest"]
-                .map(String::from)
-                .into(),
-            rows: metrics
-                .filter(|metric| self.0[metric.name].is_object())
-                .map(row)
-                .collect(),
-        }
+            [metric.label.into()].into_iter().chain(cells)
+        });
+        Table::new(["", "mean", "median", "95th percentile", "largest"], rows)
+            .titled("Times", "A dash stands for a time that never occurred.")
+            .numbers_from(1)
     }
 
     /// A table of the `metrics` that are single numbers.
     fn totals<'a>(&self, metrics: impl Iterator<Item = &'a Metric>, head: [&str; 2]) -> Table {
-        let row = |metric: &Metric| {
-            Some(vec![
-                metric.label.into(),
-                quantity(self.0[metric.name].as_f64()?, metric.unit),
-            ])
-        };
-        Table {
-            title: "Totals".into(),
-            note: "Over the whole city.".into(),
-            words: 1,
-            head: head.map(String::from).into(),
-            rows: metrics.filter_map(row).collect(),
-        }
+        let rows = metrics.filter_map(|metric| {
+            let value = self.0[metric.name].as_f64()?;
+            Some([metric.label.into(), quantity(value, metric.unit)])
+        });
+        Table::new(head, rows)
+            .titled("Totals", "Over the whole city.")
+            .numbers_from(1)
     }
 }
 
@@ -232,19 +218,13 @@ fn utilities(summary: &Summary) -> Table {
         let counts = [totals.meters, totals.readings].map(whole);
         let amounts = [totals.metered.into(), totals.recorded.into(), difference];
         let amounts = amounts.map(|amount| format!("{} {}", whole(amount), totals.unit));
-        [name.clone()]
-            .into_iter()
-            .chain(counts)
-            .chain(amounts)
-            .collect()
+        [name.clone()].into_iter().chain(counts).chain(amounts)
     });
-    Table {
-        title: "Utilities".into(),
-        note: "What the meters measured, and what the databases record at the end. A right recovery makes them equal.".into(),
-        words: 1,
-        head: ["Utility", "Meters", "Readings", "Metered", "Recorded", "Difference"].map(String::from).into(),
-        rows: rows.collect(),
-    }
+    let head = "Utility Meters Readings Metered Recorded Difference".split(' ');
+    let note = "What the meters measured, and what the databases record at the end. \
+                A right recovery makes them equal.";
+    let table = Table::new(head, rows).titled("Utilities", note);
+    table.numbers_from(1)
 }
 
 fn nodes(nodes: &[NodeRow]) -> Table {
@@ -257,28 +237,15 @@ fn nodes(nodes: &[NodeRow]) -> Table {
         let cells = metrics
             .clone()
             .map(|metric| shown(values[metric.name].as_f64(), ""));
-        [node.node.clone(), whole(node.meters)]
-            .into_iter()
-            .chain(cells)
-            .collect()
+        let first = [node.node.clone(), whole(node.meters)];
+        first.into_iter().chain(cells).collect::<Vec<_>>()
     };
-    let labels = metrics
-        .clone()
-        .map(|metric| with_unit(metric.label, metric.unit));
-    Table {
-        title: "Fog nodes".into(),
-        note: "nodes.csv has more columns.".into(),
-        words: 1,
-        head: ["Node".into(), "Meters".into()]
-            .into_iter()
-            .chain(labels)
-            .collect(),
-        rows: nodes
-            .iter()
-            .filter(|node| node.kind != NodeKind::Router)
-            .map(row)
-            .collect(),
-    }
+    let labels = metrics.clone().map(|m| with_unit(m.label, m.unit));
+    let head = ["Node".into(), "Meters".into()].into_iter().chain(labels);
+    let fogs = nodes.iter().filter(|node| node.kind != NodeKind::Router);
+    Table::new(head, fogs.map(row))
+        .titled("Fog nodes", "nodes.csv has more columns.")
+        .numbers_from(1)
 }
 
 #[cfg(test)]

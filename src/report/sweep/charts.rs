@@ -4,10 +4,10 @@ use std::collections::HashSet;
 
 use super::findings::{MISREPAIRED, ids_errs};
 use super::grid::{Family, Grid};
-use super::labels;
-use super::measure::Measure;
 use super::views::View;
 use crate::report::draw::{Chart, Spacing};
+use crate::report::labels;
+use crate::report::measure::Measure;
 use crate::scenario;
 use crate::sweep::{Results, WRONG_SHARE};
 

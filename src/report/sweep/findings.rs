@@ -1,11 +1,11 @@
 //! A sweep in words and tables.
 
-use super::labels;
-use super::measure::{Measure, WRONG_RUNS};
+use crate::files::Table;
 use crate::report::html::{Finding, Headline};
+use crate::report::labels;
+use crate::report::measure::{Measure, WRONG_RUNS};
 use crate::report::metrics::{LATE_SHARE, metric};
 use crate::report::number::{MISSING, counted, quantity, whole};
-use crate::report::table::Table;
 use crate::sweep::{Point, Results, WRONG_SHARE};
 
 pub(super) const MISREPAIRED: &str = "misrepaired_items";

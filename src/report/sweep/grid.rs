@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::labels::{self, STRATEGY};
-use super::measure::Measure;
 use super::sample::Sample;
 use super::views::{View, is_numeric, moved};
 use crate::recovery::Builtin;
 use crate::report::draw::{self, Chart, HeatMap, LineChart, Panel, Scale, Series, Spacing, Style};
+use crate::report::labels::{self, STRATEGY};
+use crate::report::measure::Measure;
 use crate::scenario::{Axis, AxisValue};
 use crate::sweep::{Point, Results};
 

@@ -3,8 +3,6 @@
 mod charts;
 mod findings;
 mod grid;
-mod labels;
-mod measure;
 mod sample;
 #[cfg(test)]
 mod tests;

@@ -1,7 +1,7 @@
 //! The marks of one chart, and the note that says what they rest on.
 
-use super::measure::Measure;
 use crate::report::draw::Mark;
+use crate::report::measure::Measure;
 use crate::sweep::{Estimate, Point};
 
 /// What the marks of one chart rest on, gathered for its note.

@@ -4,9 +4,9 @@ use std::fs;
 
 use tempfile::TempDir;
 
-use super::measure::Measure;
 use super::sample::Sample;
 use super::*;
+use crate::report::measure::Measure;
 use crate::scenario::Scenario;
 use crate::sweep::{Sweep, Work};
 

@@ -3,8 +3,8 @@
 //! No chart averages over an axis. One axis runs along x, a second gives the series or the rows of
 //! a heat map, and each combination of the rest gets a chart of its own.
 
-use super::labels::STRATEGY;
 use crate::report::draw::Style;
+use crate::report::labels::STRATEGY;
 use crate::scenario::Axis;
 
 /// How a family of charts uses the axes, each given by its position in the sweep.

@@ -1,7 +1,6 @@
 //! The nodes, arrows and names on the map.
 
-use super::Route;
-use crate::city::{NodeKind, NodeRow};
+use crate::city::{Flow, NodeKind, NodeRow};
 use crate::report::draw::{
     Align, Frame, GREY, INK, Marker, Page, Pen, Point, SMALL, Scale, Style, WHITE, ramp, shorten,
     tint, width,
@@ -23,6 +22,13 @@ const SIDES: [Point; 8] = [
 
 /// How much further out a name may lie, at the end of a line, among many nodes.
 const LEADERS: [u8; 8] = [0, 8, 14, 20, 28, 36, 44, 56];
+
+/// A flow, with its two nodes.
+pub(super) struct Route<'a> {
+    pub flow: &'a Flow,
+    pub from: &'a NodeRow,
+    pub to: &'a NodeRow,
+}
 
 pub(super) fn marker(kind: NodeKind) -> Marker {
     match kind {

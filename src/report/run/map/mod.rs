@@ -9,7 +9,7 @@ mod marks;
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use self::marks::{Map, arrow_pen, link_pen, marker};
+use self::marks::{Map, Route, arrow_pen, link_pen, marker};
 use crate::city::{Flow, NodeKind, NodeRow};
 use crate::report::draw::{
     Axis, COLOUR_BAR_WIDTH, Chart, Frame, GREY, INK, Key, Layout, Page, Scale, Spacing, WHITE,
@@ -19,13 +19,6 @@ use crate::report::number::{counted, significant, whole};
 
 /// The most arrows into pub_fogs, and the most into usc_fogs.
 const ARROWS: usize = 8;
-
-/// A flow, with its two nodes.
-struct Route<'a> {
-    flow: &'a Flow,
-    from: &'a NodeRow,
-    to: &'a NodeRow,
-}
 
 pub(super) fn chart(nodes: &[NodeRow], flows: &[Flow]) -> Chart {
     let named: HashMap<&str, &NodeRow> = nodes

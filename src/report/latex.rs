@@ -1,20 +1,8 @@
-//! A table for people, and its forms as plain text and as LaTeX.
+//! A table as LaTeX.
 
-use std::fmt::{self, Write};
+use std::fmt::Write;
 
-use serde::Serialize;
-
-/// Rows of cells that are already formatted, and not yet escaped.
-#[derive(Serialize)]
-pub(super) struct Table {
-    pub title: String,
-    /// What the cells are, in a sentence or two.
-    pub note: String,
-    /// How many of the first columns hold words, which align to the left. The rest hold numbers.
-    pub words: usize,
-    pub head: Vec<String>,
-    pub rows: Vec<Vec<String>>,
-}
+use crate::files::Table;
 
 impl Table {
     /// A float as wide as an IEEE page that needs only `booktabs`. A table too long for one page
@@ -67,41 +55,6 @@ impl Table {
             ("p{0.13\\textwidth}", format!("{{{}}}", escape(head)))
         }
     }
-
-    fn lines(&self) -> impl Iterator<Item = &Vec<String>> {
-        [&self.head].into_iter().chain(&self.rows)
-    }
-
-    /// The characters in a column's longest cell.
-    fn width(&self, column: usize) -> usize {
-        self.lines()
-            .map(|row| row[column].chars().count())
-            .max()
-            .unwrap_or(0)
-    }
-}
-
-/// The head and the rows, indented, in aligned columns. A head of empty cells takes no line.
-impl fmt::Display for Table {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let widths: Vec<usize> = (0..self.head.len())
-            .map(|column| self.width(column))
-            .collect();
-        for row in self
-            .lines()
-            .filter(|row| row.iter().any(|cell| !cell.is_empty()))
-        {
-            for (column, (cell, &width)) in row.iter().zip(&widths).enumerate() {
-                if column < self.words {
-                    write!(f, "  {cell:<width$}")?;
-                } else {
-                    write!(f, "  {cell:>width$}")?;
-                }
-            }
-            writeln!(f)?;
-        }
-        Ok(())
-    }
 }
 
 /// A column's head on two lines of about equal length.
@@ -146,30 +99,10 @@ fn escape(text: &str) -> String {
 mod tests {
     use super::*;
 
-    fn table(name: &str) -> Table {
-        Table {
-            title: "Title".into(),
-            note: "95%".into(),
-            words: 1,
-            head: vec!["Name".into(), "Size".into()],
-            rows: vec![
-                vec![name.into(), "1 ± 2".into()],
-                vec!["b".into(), "3".into()],
-            ],
-        }
-    }
-
-    #[test]
-    fn text_aligns_words_left_and_numbers_right() {
-        assert_eq!(
-            table("é").to_string(),
-            "  Name   Size\n  é     1 ± 2\n  b         3\n"
-        );
-    }
-
     #[test]
     fn names_stay_text_in_latex() {
-        let latex = table("[\\input{x}_&é東\n").latex();
+        let table = Table::new(["Name", "Size"], [["[\\input{x}_&é東\n", "1 ± 2"]]);
+        let latex = table.titled("Title", "95%").latex();
         assert!(
             latex.contains(r"{[\textbackslash{}input\{x\}\_\&é[U+6771] } & 1 $\pm$ 2 \\"),
             "{latex}"

@@ -1,6 +1,6 @@
 //! What a sweep's axes and their values are called in charts and tables.
 
-use crate::report::number::with_unit;
+use super::number::with_unit;
 use crate::scenario::Axis;
 
 /// The key whose values have fixed colours and markers.

@@ -1,7 +1,7 @@
 //! The quantities that a sweep's charts and tables show, each in a unit that suits its values.
 
-use crate::report::metrics::metric;
-use crate::report::number::{MISSING, figure, plus_minus, with_unit};
+use super::metrics::metric;
+use super::number::{MISSING, figure, plus_minus, with_unit};
 use crate::sweep::{Estimate, Point, Results, WRONG_SHARE};
 
 /// The label of [`WRONG_SHARE`].

@@ -2,8 +2,9 @@
 
 use super::frame::{Axis, Frame, Layout};
 use super::page::{MARKER_RADIUS, Page};
-use super::scale::{Scale, Spacing};
+use super::scale::Scale;
 use super::style::{Key, Pen, Style};
+use crate::scenario::Spacing;
 
 /// A value, and its interval if there were enough runs for one.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -14,12 +14,13 @@ mod scale;
 mod style;
 mod text;
 
+pub(super) use crate::scenario::Spacing;
 pub(super) use export::{to_pdf, to_png};
 pub(super) use frame::{Axis, COLOUR_BAR_WIDTH, Frame, Layout};
 pub(super) use heat::HeatMap;
 pub(super) use lines::{LineChart, Mark, Panel, Series};
 pub(super) use page::{Page, Point};
-pub(super) use scale::{Scale, Spacing};
+pub(super) use scale::Scale;
 pub(super) use style::{GREY, INK, Key, Marker, Pen, Style, WHITE, ramp, tint};
 pub(super) use text::{Align, SMALL, shorten, width};
 

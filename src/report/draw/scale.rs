@@ -4,18 +4,12 @@
 //! A logarithmic scale that meets a zero gives it a place of its own, behind a break in the axis.
 
 use crate::report::number::{compact, decade, significant};
+use crate::scenario::Spacing;
 
 /// The share of an axis between zero's place and the start of the logarithmic part.
 const ZERO_GAP: f64 = 0.13;
 /// Measured values whose largest is this many times their smallest get a logarithmic scale.
 const WIDE_RATIO: f64 = 12.0;
-
-/// How a scale spaces its values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Spacing {
-    Linear,
-    Log,
-}
 
 impl Spacing {
     /// Logarithmic if the measured `values` span decades.

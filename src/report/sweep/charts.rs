@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::findings::{MISREPAIRED, ids_errs};
 use super::grid::{Family, Grid};
 use super::views::View;
-use crate::report::draw::{Chart, Spacing};
+use crate::report::draw::Chart;
 use crate::report::labels;
 use crate::report::measure::Measure;
 use crate::scenario;
@@ -113,10 +113,6 @@ fn declared<'a>(grid: &Grid<'a>, chart: &scenario::Chart) -> Option<Family<'a>> 
     };
     let y = grid.results.column(&chart.y);
     let with_parts = y == grid.results.column(DETECTION[0]);
-    let spacing = |scale| match scale {
-        scenario::Scale::Linear => Spacing::Linear,
-        scenario::Scale::Log => Spacing::Log,
-    };
     let plain = |c: char| c.is_alphanumeric() || "-_.".contains(c);
     Some(Family {
         name: chart
@@ -129,8 +125,8 @@ fn declared<'a>(grid: &Grid<'a>, chart: &scenario::Chart) -> Option<Family<'a>> 
         } else {
             vec![Measure::named(grid.results, &chart.y)?]
         },
-        x_spacing: chart.x_scale.map(spacing),
-        y_spacing: chart.y_scale.map(spacing),
+        x_spacing: chart.x_scale,
+        y_spacing: chart.y_scale,
     })
 }
 

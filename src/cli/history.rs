@@ -10,14 +10,14 @@ use crate::files::failed;
 use crate::report::real_path;
 
 /// A history being written. Dropping it leaves what was at its path as it was.
-pub(super) struct History {
+pub(super) struct HistoryFile {
     path: PathBuf,
     file: File,
     /// `None` for a pipe or a device, which is written to directly and never replaced.
     draft: Option<TempPath>,
 }
 
-impl History {
+impl HistoryFile {
     pub(super) fn create(path: &Path) -> io::Result<Self> {
         let (file, draft) = open(path).map_err(failed("write", path))?;
         Ok(Self {

@@ -1,5 +1,8 @@
 //! The command line: arguments, progress and messages.
 //!
+//! Each command is one file, with its `Args` for clap and a `run` function. That checks all input
+//! before it writes anything, and leaves the work to the modules above this one.
+//!
 //! Results go to standard output; progress, warnings and errors to standard error. The exit code is
 //! 0 on success, 2 for bad input and 1 for any other failure.
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::arguments::{self, Input};
-use super::history::{History, holds_other_data};
+use super::history::{HistoryFile, holds_other_data};
 use super::{console, report};
 use crate::city::{Outcome, Simulation};
 use crate::files::{Error, InputError, failed};
@@ -116,7 +116,7 @@ fn simulate(simulation: Simulation, history: Option<&Path>) -> io::Result<Outcom
         return simulation.run();
     };
 
-    let history = History::create(path)?;
+    let history = HistoryFile::create(path)?;
     let outcome = simulation
         .history(history.file())
         .run()

@@ -4,9 +4,8 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::history::History;
-use super::names::{Logs, WrittenLog};
-use super::{Schedule, VERSION, notation, warnings};
+use super::resolve::{WrittenLog, WrittenLogs};
+use super::{Schedule, VERSION, notation, transaction, warnings};
 use crate::db::NodeId;
 use crate::files::InputError;
 
@@ -14,16 +13,16 @@ const MOST_NODES: usize = 1_000;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct File {
+struct ScheduleFile {
     version: Option<Spanned<u32>>,
     logs: IndexMap<String, Spanned<String>>,
     #[serde(default)]
-    alerts: Vec<Alert>,
+    alerts: Vec<WrittenAlert>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Alert {
+struct WrittenAlert {
     node: Spanned<String>,
     malicious: Spanned<Vec<u64>>,
 }
@@ -31,7 +30,7 @@ struct Alert {
 pub(super) fn parse(text: &str) -> Result<Schedule, InputError> {
     let line_at =
         |offset: usize| 1 + text.bytes().take(offset).filter(|&b| b == b'\n').count() as u64;
-    let file: File = toml::from_str(text).map_err(|error| {
+    let file: ScheduleFile = toml::from_str(text).map_err(|error| {
         let fix =
             "a schedule has a [logs] table of strings, and [[alerts]] with `node` and `malicious`";
         InputError::new(error.message(), fix).at_line(line_at(error.span().map_or(0, |s| s.start)))
@@ -49,7 +48,7 @@ pub(super) fn parse(text: &str) -> Result<Schedule, InputError> {
         ));
     }
 
-    let mut logs = Logs(IndexMap::new());
+    let mut logs = WrittenLogs(IndexMap::new());
     for (name, log) in &file.logs {
         let mut line = line_at(log.span().start);
         if !notation::is_name(name) {
@@ -66,8 +65,8 @@ pub(super) fn parse(text: &str) -> Result<Schedule, InputError> {
     }
 
     let nodes = (0..logs.0.len() as u16).map(|node| logs.resolve(NodeId(node)));
-    let history = History::new(nodes.collect::<Result<_, _>>()?).map_err(|(node, txn)| {
-        logs.0[node.index()].transactions[txn.0 as usize].end.error(
+    let transactions = transaction::merge(nodes.collect::<Result<_, _>>()?).map_err(|(node, txn)| {
+        logs.0[node.index()].transactions[&txn.0].end.error(
             "commits a transaction that uses a value which, by the other logs, is served only later",
             "order the logs so that each remote value is served before it is used",
         )
@@ -77,7 +76,7 @@ pub(super) fn parse(text: &str) -> Result<Schedule, InputError> {
     for alert in &file.alerts {
         let node = logs.node(alert.node.get_ref());
         let node = node.map_err(|error| error.at_line(line_at(alert.node.span().start)))?;
-        let malicious = logs.reported(node, alert.malicious.get_ref(), &history);
+        let malicious = logs.reported(node, alert.malicious.get_ref());
         alerts.push((
             node,
             malicious.map_err(|e| e.at_line(line_at(alert.malicious.span().start)))?,
@@ -85,7 +84,9 @@ pub(super) fn parse(text: &str) -> Result<Schedule, InputError> {
     }
     let warnings = warnings::find(&logs, &alerts);
     Ok(Schedule {
-        history,
+        names: logs.names(),
+        initial: logs.initial(),
+        transactions,
         alerts,
         warnings,
     })

@@ -1,5 +1,12 @@
 //! Schedules in the paper's notation, run through the same strategies as a live city.
 //!
+//! A schedule is a log for each node, and a list of alerts. Reading one takes three steps:
+//! `notation` splits each log into operations, `commit_order` groups those into transactions, and
+//! `resolve` turns names into numbers. The `runner` then fills the logs of a cluster that has no
+//! clock, and delivers each alert and all the messages that follow from it. It also runs the
+//! transactions that were not reported by themselves, which gives the attack-free state.
+//! `rounds` and `print` set out what the strategy did as the paper's tables.
+//!
 //! ```
 //! use fogmend::recovery::Builtin;
 //! use fogmend::replay::Schedule;
@@ -14,45 +21,44 @@
 //! # Ok::<(), fogmend::scenario::InputError>(())
 //! ```
 
+mod commit_order;
 mod file;
-mod history;
 mod names;
 mod notation;
-mod print;
-mod rounds;
-mod transactions;
+pub(crate) mod print;
+mod resolve;
+pub(crate) mod rounds;
+mod runner;
+mod transaction;
 mod warnings;
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
-use indexmap::IndexMap;
 use serde::Serialize;
 
-use self::history::History;
+use self::names::Names;
+pub use self::names::State;
 use self::rounds::Round;
-use crate::db::{NodeId, TxnId, Value};
+use self::runner::{MAX_ROUNDS, Runner};
+use self::transaction::{Databases, Transaction};
+use crate::db::{NodeId, TxnId};
 use crate::files::{InputError, read_text};
-use crate::recovery::cluster::{Cluster, Member};
 use crate::recovery::host::Responder;
-use crate::recovery::{Builtin, Cause, Strategy};
+use crate::recovery::{Builtin, Strategy};
 
 /// The version of the schedule format, and of the JSON that a [`Replay`] becomes.
 const VERSION: u32 = 1;
-/// The published algorithms start a round for each path by which damage reaches a node, and the
-/// paths can double with each exchange. A round has two sets of tables.
-const MAX_ROUNDS: usize = 50_000;
 
 /// The logs of some nodes, and the alerts that they get.
 #[derive(Debug)]
 pub struct Schedule {
-    history: History,
+    names: Names,
+    initial: Databases,
+    /// So ordered that each value is served before it is used.
+    transactions: Vec<Transaction>,
     alerts: Vec<(NodeId, Vec<TxnId>)>,
     warnings: Vec<String>,
 }
-
-/// The value of each item, by the names of its node and of itself.
-pub type State = IndexMap<String, BTreeMap<String, Value>>;
 
 /// What a strategy made of a schedule. It displays as the paper's tables.
 #[derive(Clone, Debug, Serialize)]
@@ -110,51 +116,29 @@ impl Schedule {
         strategy: &str,
         make: &dyn Fn() -> Box<dyn Responder>,
     ) -> Result<Replay, InputError> {
-        let history = &self.history;
-        let members = history
-            .nodes
+        let mut runner = Runner::new(&self.initial, make);
+        self.transactions.iter().for_each(|txn| runner.commit(txn));
+        if !self
+            .alerts
             .iter()
-            .map(|node| Member::new(node.log(), node.last_values(), make()));
-        let mut cluster = Cluster::new(members.collect());
-        for (number, (victim, malicious)) in self.alerts.iter().enumerate() {
-            let (cause, _) = Cause::of_alert(number);
-            cluster.members[victim.index()]
-                .responder
-                .on_alert(malicious, cause);
-            let mut next = Some(*victim);
-            while let Some(node) = next {
-                while cluster.turn(node) {}
-                if cluster.tables.len() > 2 * MAX_ROUNDS {
-                    let cause = format!(
-                        "`{strategy}` needs more than {MAX_ROUNDS} rounds for this schedule"
-                    );
-                    return Err(InputError::new(
-                        cause,
-                        "shorten the schedule, or try another strategy",
-                    ));
-                }
-                next = cluster
-                    .in_flight
-                    .pop_front()
-                    .map(|letter| cluster.deliver(letter));
-            }
+            .all(|(victim, malicious)| runner.recover(*victim, malicious))
+        {
+            return Err(InputError::new(
+                format!("`{strategy}` needs more than {MAX_ROUNDS} rounds for this schedule"),
+                "shorten the schedule, or try another strategy",
+            ));
         }
 
-        let repaired: Vec<_> = cluster
-            .members
-            .iter()
-            .map(|member| member.database.clone())
-            .collect();
-        let attack_free = history.without(&self.alerts);
+        let (repaired, attack_free) = (runner.databases(), runner.attack_free());
         let pairs = repaired.iter().flatten().zip(attack_free.iter().flatten());
         Ok(Replay {
             version: VERSION,
             strategy: strategy.to_owned(),
-            rounds: rounds::name(&cluster.tables, history),
+            rounds: rounds::join(&runner.cluster.tables, &(&self.names, runner.numbers())),
             wrong_items: pairs.filter(|(repaired, right)| repaired != right).count(),
-            still_blocked_items: cluster.blocked_items(),
-            final_state: history.state(&repaired),
-            attack_free: history.state(&attack_free),
+            still_blocked_items: runner.cluster.blocked_items(),
+            final_state: self.names.state(&repaired),
+            attack_free: self.names.state(&attack_free),
         })
     }
 }

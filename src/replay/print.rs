@@ -1,10 +1,10 @@
 //! A replay as text, with its tables set out as in the paper.
 
 use std::fmt::{self, Display, Formatter};
-use std::iter;
 
 use super::Replay;
-use super::rounds::{Entry, NamedRow, Pair, Round};
+use super::rounds::{ItemEntry, ItemValue, NamedRow, Round};
+use crate::files::Table;
 
 impl Display for Replay {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -25,7 +25,8 @@ impl Display for Replay {
             })
         });
         writeln!(f, "Final state under `{}`\n", self.strategy)?;
-        table(f, ["Node", "Item", "Final", "Attack-free", ""], rows)?;
+        let head = ["Node", "Item", "Final", "Attack-free", ""];
+        writeln!(f, "{:#}", Table::new(head, rows))?;
         if self.still_blocked_items > 0 {
             writeln!(f, "Items left blocked: {}.", self.still_blocked_items)?;
         }
@@ -46,7 +47,7 @@ impl Display for Round {
         }
         if let Some(rows) = &self.da_table {
             writeln!(f, "  DA_Table of {node}")?;
-            audit_table(f, rows)?;
+            writeln!(f, "{:#}", da_table(rows))?;
             if self.origin.is_some() {
                 writeln!(f, "  DIT_{node} with all damaged items found on {node}")?;
                 item_table(f, "Damaged data items", &self.damaged_items)?;
@@ -61,7 +62,7 @@ impl Display for Round {
         }
         if let Some(rows) = &self.recovered_da_table {
             writeln!(f, "  DA_Table of {node} after recovery")?;
-            audit_table(f, rows)?;
+            writeln!(f, "{:#}", da_table(rows))?;
         }
         for (reader, entries) in &self.vits {
             writeln!(f, "  VIT_{reader} sent by {node}")?;
@@ -71,7 +72,7 @@ impl Display for Round {
     }
 }
 
-impl Display for Pair {
+impl Display for ItemValue {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self.value {
             Some(value) => write!(f, "({}, {value})", self.item),
@@ -80,7 +81,7 @@ impl Display for Pair {
     }
 }
 
-fn audit_table(f: &mut Formatter<'_>, rows: &[NamedRow]) -> fmt::Result {
+pub(crate) fn da_table(rows: &[NamedRow]) -> Table {
     let cells = rows.iter().map(|row| {
         [
             row.transaction.clone(),
@@ -90,31 +91,19 @@ fn audit_table(f: &mut Formatter<'_>, rows: &[NamedRow]) -> fmt::Result {
             list(&row.fog),
         ]
     });
-    table(
-        f,
-        ["T Id", "Data written", "Valid read", "Invalid", "Fog ID"],
-        cells,
-    )
+    let head = ["T Id", "Data written", "Valid read", "Invalid", "Fog ID"];
+    Table::new(head, cells)
 }
 
-fn item_table(f: &mut Formatter<'_>, heading: &str, entries: &[Entry]) -> fmt::Result {
-    let cells = entries.iter().cloned().map(
-        |Entry {
-             transaction,
-             item,
-             value,
-         }| {
-            [
-                transaction,
-                if value.is_some() {
-                    Pair { item, value }.to_string()
-                } else {
-                    item
-                },
-            ]
-        },
-    );
-    table(f, ["Transaction Id", heading], cells)
+fn item_table(f: &mut Formatter<'_>, heading: &str, entries: &[ItemEntry]) -> fmt::Result {
+    let cells = entries.iter().map(|entry| match entry.value {
+        Some(value) => [
+            entry.transaction.clone(),
+            format!("({}, {value})", entry.item),
+        ],
+        None => [entry.transaction.clone(), entry.item.clone()],
+    });
+    writeln!(f, "{:#}", Table::new(["Transaction Id", heading], cells))
 }
 
 fn list(items: impl IntoIterator<Item = impl Display>) -> String {
@@ -123,29 +112,4 @@ fn list(items: impl IntoIterator<Item = impl Display>) -> String {
         .map(|item| item.to_string())
         .collect::<Vec<_>>()
         .join(", ")
-}
-
-fn table<const N: usize>(
-    f: &mut Formatter<'_>,
-    head: [&str; N],
-    rows: impl Iterator<Item = [String; N]>,
-) -> fmt::Result {
-    let mut rows: Vec<_> = iter::once(head.map(str::to_owned)).chain(rows).collect();
-    let widths: [usize; N] = std::array::from_fn(|column| {
-        rows.iter()
-            .map(|row| row[column].chars().count())
-            .max()
-            .unwrap_or(0)
-    });
-    rows.insert(1, widths.map(|width| "-".repeat(width)));
-    for row in rows {
-        let mut line = String::new();
-        for (cell, width) in row.iter().zip(widths) {
-            line.push_str("  ");
-            line.push_str(cell);
-            line.extend(iter::repeat_n(' ', width - cell.chars().count()));
-        }
-        writeln!(f, "{}", line.trim_end())?;
-    }
-    writeln!(f)
 }

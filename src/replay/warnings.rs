@@ -2,20 +2,20 @@
 
 use rustc_hash::FxHashSet;
 
-use super::names::Logs;
 use super::notation::Action;
+use super::resolve::WrittenLogs;
 use crate::db::{NodeId, TxnId};
 
 /// The logged values that contradict earlier ones, and the benign writes that are no plain sum.
-pub(super) fn find(logs: &Logs<'_>, alerts: &[(NodeId, Vec<TxnId>)]) -> Vec<String> {
+pub(super) fn find(logs: &WrittenLogs<'_>, alerts: &[(NodeId, Vec<TxnId>)]) -> Vec<String> {
     let reported: FxHashSet<_> = alerts
         .iter()
-        .flat_map(|(node, txns)| txns.iter().map(move |txn| (node.index(), *txn)))
+        .flat_map(|(node, txns)| txns.iter().map(move |txn| (node.index(), txn.0)))
         .collect();
     let mut warnings = Vec::new();
     for (node, (name, log)) in logs.0.iter().enumerate() {
         let mut held = log.items.clone();
-        for (id, txn) in (0..).map(TxnId).zip(&log.transactions) {
+        for (&number, txn) in &log.transactions {
             if txn.end.action == Action::Abort {
                 continue;
             }
@@ -39,11 +39,7 @@ pub(super) fn find(logs: &Logs<'_>, alerts: &[(NodeId, Vec<TxnId>)]) -> Vec<Stri
                         txn,
                         item,
                         value,
-                    } => (
-                        item,
-                        value,
-                        logs.0[node].served(txn, item, name).map(|(_, value)| value),
-                    ),
+                    } => (item, value, logs.0[node].served(txn, item, name)),
                     Action::Commit | Action::Abort => continue,
                 };
                 if let Some(expected) = expected.filter(|&expected| expected != logged) {
@@ -53,7 +49,7 @@ pub(super) fn find(logs: &Logs<'_>, alerts: &[(NodeId, Vec<TxnId>)]) -> Vec<Stri
                 }
                 match (operation.action, reads) {
                     (Action::Write { after, .. }, Some(sum))
-                        if sum != after.into() && !reported.contains(&(node, id)) =>
+                        if sum != after.into() && !reported.contains(&(node, number)) =>
                     {
                         warn(format!(
                             "is taken as the sum of the reads before it plus {}",

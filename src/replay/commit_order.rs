@@ -1,5 +1,6 @@
 //! From one node's interleaved operations to its transactions in commit order.
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::notation::{Action, Operation};
@@ -7,7 +8,7 @@ use crate::files::InputError;
 
 /// A transaction as it was written.
 #[derive(Debug)]
-pub(super) struct Written<'a> {
+pub(super) struct WrittenTransaction<'a> {
     /// Its reads and writes.
     pub operations: Vec<Operation<'a>>,
     /// Its commit or abort.
@@ -15,18 +16,18 @@ pub(super) struct Written<'a> {
 }
 
 /// Groups the operations, and refuses a history that is not strict and serializable in commit order.
-pub(super) fn in_commit_order<'a>(log: &[Operation<'a>]) -> Result<Vec<Written<'a>>, InputError> {
+pub(super) fn in_commit_order<'a>(
+    log: &[Operation<'a>],
+) -> Result<IndexMap<u64, WrittenTransaction<'a>>, InputError> {
     let ends = ends(log)?;
     check_conflicts(log, &ends)?;
     let mut open: FxHashMap<u64, Vec<Operation<'a>>> = FxHashMap::default();
-    let mut transactions = Vec::new();
+    let mut transactions = IndexMap::new();
     for &operation in log {
         if matches!(operation.action, Action::Commit | Action::Abort) {
             let operations = open.remove(&operation.txn).unwrap_or_default();
-            transactions.push(Written {
-                operations,
-                end: operation,
-            });
+            let end = operation;
+            transactions.insert(end.txn, WrittenTransaction { operations, end });
         } else {
             open.entry(operation.txn).or_default().push(operation);
         }

@@ -69,7 +69,7 @@ pub fn main() -> ExitCode {
     let Err(error) = execute(Cli::parse().command) else {
         return ExitCode::SUCCESS;
     };
-    console::note(format_args!("error: {error}"));
+    console::note(format_args!("error: {}", error.annotated()));
     match error {
         Error::Input(_) => ExitCode::from(2),
         Error::Io(_) => ExitCode::FAILURE,

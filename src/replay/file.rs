@@ -28,17 +28,15 @@ struct WrittenAlert {
 }
 
 pub(super) fn parse(text: &str) -> Result<Schedule, InputError> {
-    let line_at =
-        |offset: usize| 1 + text.bytes().take(offset).filter(|&b| b == b'\n').count() as u64;
     let file: ScheduleFile = toml::from_str(text).map_err(|error| {
         let fix =
             "a schedule has a [logs] table of strings, and [[alerts]] with `node` and `malicious`";
-        InputError::new(error.message(), fix).at_line(line_at(error.span().map_or(0, |s| s.start)))
+        InputError::new(error.message(), fix).at_span(text, error.span().unwrap_or_default())
     })?;
     if let Some(version) = file.version.filter(|version| *version.get_ref() != VERSION) {
         let cause = format!("this program does not know schedule version {version}");
         let fix = format!("write `version = {VERSION}`, or upgrade fogmend");
-        return Err(InputError::new(cause, fix).at_line(line_at(version.span().start)));
+        return Err(InputError::new(cause, fix).at_span(text, version.span()));
     }
     if !(1..=MOST_NODES).contains(&file.logs.len()) {
         let cause = format!("the schedule has {} logs", file.logs.len());
@@ -50,7 +48,7 @@ pub(super) fn parse(text: &str) -> Result<Schedule, InputError> {
 
     let mut logs = WrittenLogs(IndexMap::new());
     for (name, log) in &file.logs {
-        let mut line = line_at(log.span().start);
+        let mut line = 1 + text[..log.span().start].matches('\n').count() as u64;
         if !notation::is_name(name) {
             let fix = "use letters, digits, `_` and `-`";
             return Err(InputError::new(format!("`{name}` cannot name a node"), fix).at_line(line));
@@ -75,11 +73,11 @@ pub(super) fn parse(text: &str) -> Result<Schedule, InputError> {
     let mut alerts = Vec::new();
     for alert in &file.alerts {
         let node = logs.node(alert.node.get_ref());
-        let node = node.map_err(|error| error.at_line(line_at(alert.node.span().start)))?;
+        let node = node.map_err(|error| error.at_span(text, alert.node.span()))?;
         let malicious = logs.reported(node, alert.malicious.get_ref());
         alerts.push((
             node,
-            malicious.map_err(|e| e.at_line(line_at(alert.malicious.span().start)))?,
+            malicious.map_err(|e| e.at_span(text, alert.malicious.span()))?,
         ));
     }
     let warnings = warnings::find(&logs, &alerts);

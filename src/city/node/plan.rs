@@ -1,7 +1,5 @@
 //! A transaction about to run, and running it.
 
-use std::mem;
-
 use crate::city::measure::Truth;
 use crate::db::{
     BulkRead, Execution, Formula, ItemId, ItemList, Kind, Log, Op, Source, TxnId, Value,
@@ -111,7 +109,7 @@ impl Plan {
         &mut self,
         database: &mut [Value],
         log: &mut Log,
-        mut fetch: impl FnMut(Source, Value) -> Value,
+        fetch: impl FnMut(Source, Value) -> Value,
         now: Time,
     ) -> TxnId {
         let Self {
@@ -126,26 +124,7 @@ impl Plan {
         if let Some(bulk) = &bulk {
             execution.read_all(bulk.values());
         }
-        for op in ops.iter_mut() {
-            match op {
-                Op::Read { item, value } => {
-                    *value = database[item.index()];
-                    execution.read(*value);
-                }
-                Op::RemoteRead { source, value } => {
-                    *value = fetch(*source, *value);
-                    execution.read(*value);
-                }
-                Op::Write {
-                    item,
-                    before,
-                    after,
-                } => {
-                    *after = execution.write();
-                    *before = mem::replace(&mut database[item.index()], *after);
-                }
-            }
-        }
+        execution.run(ops, database, fetch);
         log.append_with_bulk(now, *kind, formula.clone(), bulk, ops)
     }
 }

@@ -11,6 +11,7 @@ mod excerpt;
 mod output;
 mod table;
 pub(crate) mod text;
+pub(crate) mod toml;
 
 pub(crate) use csv::*;
 pub use error::InputError;

@@ -3,7 +3,6 @@
 use super::layout::Layout;
 use super::node::Costs;
 use super::threats::Threats;
-use crate::kernel::Span;
 use crate::scenario::settings::{Settings, Utility};
 
 pub(super) fn describe(settings: &Settings, layout: &Layout, threats: &Threats) -> Vec<String> {
@@ -70,41 +69,13 @@ pub(super) fn describe(settings: &Settings, layout: &Layout, threats: &Threats) 
     lines
 }
 
-/// The benign transactions to be expected, by what they are for. A remote read is one too.
-pub(crate) fn workload(settings: &Settings) -> [(&'static str, f64); 5] {
-    let Settings {
-        duration,
-        workload,
-        utilities,
-        ..
-    } = settings;
-    let total = |of: &dyn Fn(&Utility) -> f64| utilities.iter().map(of).sum::<f64>();
-    let times = |period: Span| {
-        let times = duration.as_secs_f64() / period.as_secs_f64();
-        if settings.fits(period) { times } else { 0.0 }
-    };
-    let meters = total(&|utility| utility.meters.into());
-    let usc_fogs = total(&|utility| utility.usc_fogs.into());
-    let pub_fogs = f64::from(settings.city.pub_fogs);
-    let aggregates = pub_fogs * utilities.len() as f64 * times(workload.totals)
-        + usc_fogs * (pub_fogs + 1.0) * times(workload.pulls)
-        + usc_fogs * times(workload.tariffs);
-    // A query about the bill is forwarded unless another has filled the cache shortly before.
-    let about_bills = workload.queries.0 * workload.bill_queries.0;
-    let forwarded = about_bills / (1.0 + about_bills * workload.cache.as_secs_f64());
-    [
-        (
-            "readings",
-            total(&|utility| utility.expected_readings(*duration)),
-        ),
-        ("averages", meters * times(workload.averages)),
-        ("totals and tariffs", aggregates),
-        ("bills", 2.0 * meters * times(workload.bills)),
-        (
-            "queries",
-            meters * (workload.queries.0 + forwarded) * duration.as_secs_f64(),
-        ),
-    ]
+/// The benign transactions to be expected, by what they are for.
+pub(crate) fn workload(settings: &Settings) -> Vec<(&'static str, f64)> {
+    let mut counts = indexmap::IndexMap::new();
+    for flow in crate::scenario::forecast::flows(settings) {
+        *counts.entry(flow.purpose).or_default() += flow.count;
+    }
+    counts.into_iter().collect()
 }
 
 /// The largest share of a pub_fog's time that goes into storing readings.

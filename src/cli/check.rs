@@ -66,7 +66,11 @@ fn describe_cost(scenario: &Scenario, sweep: &Sweep) -> Vec<String> {
         parts.iter().map(|(_, count)| count).sum()
     };
     let parts = workload(scenario.settings());
-    let parts = parts.map(|(purpose, count)| format!("{} for {purpose}", about(count)));
+    let parts = Vec::from_iter(
+        parts
+            .iter()
+            .map(|(purpose, count)| format!("{} for {purpose}", about(*count))),
+    );
     let plan = scenario.plan();
     let points = || sweep.points().iter().map(total);
     vec![

@@ -7,10 +7,30 @@ use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, Deserializer, IntoDeserializer, MapAccess, Visitor};
 use toml::{Table, Value};
 
-use super::fault::Fault;
-use super::settings::Delay;
+use crate::files::InputError;
 use crate::kernel::Span;
 use crate::units::Quantity;
+
+/// The keys whose value is a [`Delay`].
+pub(super) const KEYS: [&str; 2] = ["delay", "downtime"];
+
+/// A random length of time: `"10min"`, or a table with `dist` and that distribution's keys.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Delay {
+    Constant(Span),
+    Exponential {
+        mean: Span,
+    },
+    Uniform {
+        min: Span,
+        max: Span,
+    },
+    /// `sigma` is the standard deviation of the logarithm, from 0 to 3.
+    Lognormal {
+        mean: Span,
+        sigma: f64,
+    },
+}
 
 #[derive(Clone, Copy, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -49,7 +69,7 @@ struct Keys {
 }
 
 impl Keys {
-    fn delay(self) -> Result<Delay, Fault> {
+    fn delay(self) -> Result<Delay, InputError> {
         use Distribution::{Constant, Exponential, Lognormal, Uniform};
         match (self.dist, self.mean, self.min, self.max, self.sigma) {
             (Constant, Some(mean), None, None, None) => Ok(Delay::Constant(mean)),
@@ -58,17 +78,17 @@ impl Keys {
                 Ok(Delay::Uniform { min, max })
             }
             (Uniform, None, Some(_), Some(_), None) => {
-                Err(Fault::new("`min` is more than `max`", "swap them"))
+                Err(InputError::new("`min` is more than `max`", "swap them"))
             }
             (Lognormal, Some(mean), None, None, Some(sigma)) => {
                 if (0.0..=3.0).contains(&sigma) {
                     Ok(Delay::Lognormal { mean, sigma })
                 } else {
                     let fix = "write the standard deviation of the logarithm, from 0 to 3";
-                    Err(Fault::new(format!("`sigma` cannot be {sigma:?}"), fix))
+                    Err(InputError::new(format!("`sigma` cannot be {sigma:?}"), fix))
                 }
             }
-            (dist, ..) => Err(Fault::new(
+            (dist, ..) => Err(InputError::new(
                 "the keys do not fit the distribution",
                 format!(
                     "give just `{}`, or change `dist`",
@@ -91,7 +111,9 @@ impl<'de> Deserialize<'de> for Delay {
             }
 
             fn visit_str<E: de::Error>(self, text: &str) -> Result<Delay, E> {
-                Span::parse(text).map(Delay::Constant).map_err(E::custom)
+                Span::parse(text)
+                    .map(Delay::Constant)
+                    .map_err(InputError::into_serde)
             }
 
             fn visit_i64<E: de::Error>(self, number: i64) -> Result<Delay, E> {
@@ -100,7 +122,7 @@ impl<'de> Deserialize<'de> for Delay {
 
             fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Delay, A::Error> {
                 let keys = Keys::deserialize(MapAccessDeserializer::new(map))?;
-                keys.delay().map_err(de::Error::custom)
+                keys.delay().map_err(InputError::into_serde)
             }
         }
 

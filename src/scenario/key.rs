@@ -106,7 +106,23 @@ fn quoted(text: &str) -> Option<(String, &str)> {
 
 impl fmt::Display for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names: Vec<_> = self.0.iter().map(|name| super::print::name(name)).collect();
+        let names: Vec<_> = self.0.iter().map(|name| self::name(name)).collect();
         f.write_str(&names.join("."))
     }
+}
+
+/// One name of a key, in quotes if it needs them.
+pub(super) fn name(name: &str) -> String {
+    let bare = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '-';
+    if !name.is_empty() && name.chars().all(bare) {
+        name.to_owned()
+    } else {
+        quote(name)
+    }
+}
+
+/// JSON's escapes are all TOML's too, which also wants the delete character escaped.
+pub(super) fn quote(text: &str) -> String {
+    let quoted = serde_json::Value::from(text).to_string();
+    quoted.replace('\u{7f}', "\\u007f")
 }

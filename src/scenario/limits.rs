@@ -6,7 +6,10 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
+use indicatif::HumanCount;
+
 use super::fault::Fault;
+use super::forecast;
 use super::key::Key;
 use super::settings::{Change, Link, Settings, Utility};
 use crate::import::{Role, Trace};
@@ -14,12 +17,13 @@ use crate::kernel::Span;
 use crate::units::spell;
 
 const MAX_METERS: u32 = 10_000_000;
-const MAX_CITY_METERS: u32 = 20_000_000;
+const MAX_CITY_METERS: f64 = 2e7;
 const MAX_NODES: u32 = 20_000;
 const MAX_USC_FOGS: u32 = 100;
 const MAX_NAME_CHARS: usize = 200;
-/// Readings, or operations of any one kind of transaction.
-const MAX_WORK: f64 = 5e10;
+/// Of any one kind, for one utility.
+const MAX_TRANSACTIONS: f64 = 5e10;
+const MAX_OPERATIONS: f64 = 5e11;
 /// Attacks, false alarms or outages, each of which stays in memory.
 const MAX_INCIDENTS: f64 = 2e6;
 /// Any value or total of values, well inside 64 bits.
@@ -35,17 +39,26 @@ pub(super) fn within<T: PartialOrd + Display>(
     if range.contains(&value) {
         return Ok(());
     }
-    let fix = format!("give a value from {} to {}", range.start(), range.end());
+    let [least, most] = [range.start(), range.end()].map(|end| {
+        let digits = end.to_string();
+        digits.parse().map_or(digits, spelt)
+    });
+    let fix = format!("give a value from {least} to {most}");
     Err(Fault::at(key, format!("{value} is out of range"), fix))
 }
 
 fn positive(key: impl Into<Key>, span: Span) -> Result<(), Fault> {
     if span == Span::ZERO {
-        return Err(Fault::at(
-            key,
-            "cannot be zero",
-            r#"give a time like "15min""#,
-        ));
+        let fix = r#"give a time like "15min""#;
+        return Err(Fault::at(key, "cannot be zero", fix));
+    }
+    Ok(())
+}
+
+fn no_longer(key: impl Into<Key>, span: Span, limit: Span) -> Result<(), Fault> {
+    if span > limit {
+        let cause = format!("is more than the limit of {}", spell(limit));
+        return Err(Fault::at(key, cause, "check the unit"));
     }
     Ok(())
 }
@@ -61,19 +74,31 @@ pub(super) fn at_most(
     if figure <= limit {
         return Ok(());
     }
-    let show = |number: f64| {
-        if number < 1e9 {
-            format!("{number:.0}")
-        } else {
-            format!("{number:.1e}")
-        }
-    };
-    let cause = format!(
-        "this makes {} {what}, and the limit is {}",
-        show(figure),
-        show(limit)
-    );
+    let (figure, limit) = (spelt(figure.ceil()), spelt(limit));
+    let cause = format!("this makes {figure} {what}, and the limit is {limit}");
     Err(Fault::at(key, cause, fix))
+}
+
+/// A number as the manual writes it: 0.9, 20,000, 2 million or 5 × 10¹⁰.
+fn spelt(number: f64) -> String {
+    if number < 0.0 {
+        format!("-{}", spelt(-number))
+    } else if number >= 1e9 && number.is_finite() {
+        let text = format!("{number:.2e}");
+        let (digits, power) = text.split_once('e').unwrap_or_default();
+        let raise = |digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(usize::from(digit - b'0'));
+        let power: String = power.bytes().filter_map(raise).collect();
+        match digits.trim_end_matches('0').trim_end_matches('.') {
+            "1" => format!("10{power}"),
+            digits => format!("{digits} × 10{power}"),
+        }
+    } else if number >= 1e6 && number % 1e6 == 0.0 {
+        format!("{} million", number / 1e6)
+    } else if number.fract() == 0.0 {
+        HumanCount(number as u64).to_string()
+    } else {
+        number.to_string()
+    }
 }
 
 pub(super) fn check_utility_count(count: usize) -> Result<(), Fault> {
@@ -82,12 +107,13 @@ pub(super) fn check_utility_count(count: usize) -> Result<(), Fault> {
             "add one, like [utilities.electricity], or remove the table to get the default three";
         return Err(Fault::at("utilities", "lists no utility", fix));
     }
+    let fix = "list fewer";
     at_most(
         "utilities",
         count as f64,
         MAX_USC_FOGS.into(),
         "utilities",
-        "list fewer",
+        fix,
     )
 }
 
@@ -99,30 +125,11 @@ pub(super) fn check(settings: &Settings) -> Result<(), Fault> {
     check_city(settings)?;
     check_link("network.access".into(), &settings.network.access)?;
     check_link("network.fog".into(), &settings.network.fog)?;
-    within(
-        "network.latency_per_km",
-        settings.network.latency_per_km.as_secs_f64(),
-        0.0..=1.0,
-    )?;
+    let per_km = settings.network.latency_per_km;
+    no_longer("network.latency_per_km", per_km, Span::SECOND)?;
     within("recovery.slice", settings.recovery.slice, 1..=u32::MAX)?;
     check_work(settings)?;
     check_incidents(settings)
-}
-
-fn meters(settings: &Settings) -> f64 {
-    settings
-        .utilities
-        .iter()
-        .map(|utility| f64::from(utility.meters))
-        .sum()
-}
-
-fn usc_fogs(settings: &Settings) -> f64 {
-    settings
-        .utilities
-        .iter()
-        .map(|utility| f64::from(utility.usc_fogs))
-        .sum()
 }
 
 fn ratio(span: Span, other: Span) -> f64 {
@@ -148,45 +155,28 @@ fn check_utility(utility: &Utility, duration: Span) -> Result<(), Fault> {
     within(at.join("usc_fogs"), utility.usc_fogs, 1..=MAX_USC_FOGS)?;
     within(at.join("price"), utility.price, 0.0..=1e6)?;
     positive(at.join("interval"), utility.interval)?;
-    let fix = "use fewer meters, a longer interval or a shorter duration";
-    at_most(
-        &at,
-        utility.expected_readings(duration),
-        MAX_WORK,
-        "readings",
-        fix,
-    )?;
 
     let key = at.join("daily_use");
     if utility.trace.is_none() {
         let reading = utility.daily_use * ratio(utility.interval, Span::DAY);
-        at_most(
-            &key,
-            reading,
-            1e8,
-            "Wh or litres in a reading",
-            "lower it, or shorten the interval",
-        )?;
+        let fix = "lower it, or shorten the interval";
+        at_most(&key, reading, 1e8, "Wh or litres in a reading", fix)?;
     }
     let traced = utility.trace.as_deref().map_or(0.0, daily_use);
     let total = utility.daily_use.max(traced)
         * f64::from(utility.meters)
         * ratio(duration, Span::DAY).max(1.0);
-    at_most(
-        key,
-        total,
-        MAX_VALUE,
-        "Wh or litres in all",
-        "lower it, or shorten the duration",
-    )?;
+    let fix = "lower it, or shorten the duration";
+    at_most(key, total, MAX_VALUE, "Wh or litres in all", fix)?;
     // A price is for a thousand Wh or litres, and money is counted in millionths.
     let billed = total * utility.price * 1e3;
+    let fix = "use a larger currency unit";
     at_most(
         at.join("price"),
         billed,
         MAX_VALUE,
         "millionths in bills",
-        "use a larger currency unit",
+        fix,
     )
 }
 
@@ -194,20 +184,13 @@ fn check_city(settings: &Settings) -> Result<(), Fault> {
     let city = &settings.city;
     within("city.pub_fogs", city.pub_fogs, 1..=MAX_NODES)?;
     if city.size.0 < 1.0 {
-        return Err(Fault::at(
-            "city.size",
-            "is less than a metre",
-            r#"give a length like "10km""#,
-        ));
+        let fix = r#"give a length like "10km""#;
+        return Err(Fault::at("city.size", "is less than a metre", fix));
     }
-    let (meters, usc_fogs) = (meters(settings), usc_fogs(settings));
-    at_most(
-        "utilities",
-        meters,
-        MAX_CITY_METERS.into(),
-        "meters",
-        "use fewer",
-    )?;
+    let meters = settings.meters() as f64;
+    let usc_fogs = settings.utilities.iter();
+    let usc_fogs = usc_fogs.map(|utility| f64::from(utility.usc_fogs)).sum();
+    at_most("utilities", meters, MAX_CITY_METERS, "meters", "use fewer")?;
     at_most(
         "utilities",
         usc_fogs,
@@ -241,11 +224,8 @@ fn check_city(settings: &Settings) -> Result<(), Fault> {
             "{} pub_fogs of {} have no room for {meters} meters",
             city.pub_fogs, city.capacity
         );
-        return Err(Fault::at(
-            "city.capacity",
-            cause,
-            format!("give at least {needed}, or leave it out"),
-        ));
+        let fix = format!("give at least {needed}, or leave it out");
+        return Err(Fault::at("city.capacity", cause, fix));
     }
     Ok(())
 }
@@ -253,75 +233,34 @@ fn check_city(settings: &Settings) -> Result<(), Fault> {
 fn check_link(at: Key, link: &Link) -> Result<(), Fault> {
     within(at.join("loss"), link.loss.0, 0.0..=0.9)?;
     positive(at.join("resend_after"), link.resend_after)?;
-    for (name, span) in [
-        ("latency", link.latency),
-        ("jitter", link.jitter),
-        ("resend_after", link.resend_after),
-    ] {
-        if span > Span::DAY {
-            return Err(Fault::at(
-                at.join(name),
-                "is more than a day",
-                "check the unit",
-            ));
-        }
-    }
-    Ok(())
+    no_longer(at.join("latency"), link.latency, Span::DAY)?;
+    no_longer(at.join("jitter"), link.jitter, Span::DAY)?;
+    no_longer(at.join("resend_after"), link.resend_after, Span::DAY)
 }
 
 fn check_work(settings: &Settings) -> Result<(), Fault> {
-    let Settings {
-        duration,
-        workload,
-        processor,
-        ..
-    } = *settings;
-    let (meters, usc_fogs) = (meters(settings), usc_fogs(settings));
-    let pub_fogs = f64::from(settings.city.pub_fogs);
-    let areas = pub_fogs * settings.utilities.len() as f64;
-    let mut work: f64 = settings
-        .utilities
-        .iter()
-        .map(|utility| utility.expected_readings(duration))
-        .sum();
-    for (key, period, operations) in [
-        ("workload.averages", workload.averages, meters),
-        ("workload.totals", workload.totals, meters + areas),
-        ("workload.pulls", workload.pulls, usc_fogs * pub_fogs),
-        ("workload.tariffs", workload.tariffs, usc_fogs),
-        ("workload.bills", workload.bills, meters),
-    ] {
-        positive(key, period)?;
-        let operations = operations * ratio(duration, period);
-        at_most(
-            key,
-            operations,
-            MAX_WORK,
-            "operations",
-            "lengthen the period, or shorten the duration",
-        )?;
-        work += operations;
-    }
-    let queries = workload.queries.0 * meters * duration.as_secs_f64();
-    at_most(
-        "workload.queries",
-        queries,
-        MAX_WORK,
-        "queries",
-        "lower the rate, which is for each meter",
-    )?;
-
+    let (workload, processor) = (&settings.workload, &settings.processor);
+    positive("workload.averages", workload.averages)?;
+    positive("workload.totals", workload.totals)?;
+    positive("workload.pulls", workload.pulls)?;
+    positive("workload.tariffs", workload.tariffs)?;
+    positive("workload.bills", workload.bills)?;
     within("processor.scale", processor.scale, 0.0..=1e6)?;
-    let cost = (processor.transaction + processor.operation + processor.scan).as_secs_f64()
-        * processor.scale;
-    let years = (work + queries).max(1.0) * cost / (Span::DAY * 365).as_secs_f64();
-    at_most(
-        "processor",
-        years,
-        MAX_BUSY_YEARS,
-        "years of work",
-        "check the units of the costs",
-    )
+
+    // Recovery may examine every operation.
+    let costs = [processor.transaction, processor.operation + processor.scan];
+    let [transaction, operation] = costs.map(|cost| cost.as_secs_f64() * processor.scale);
+    let mut busy = transaction + operation;
+    for flow in forecast::flows(settings) {
+        let (key, operations) = (flow.key.as_str(), flow.operations());
+        let fix = "make them less frequent, use fewer meters, or shorten the duration";
+        at_most(key, flow.count, MAX_TRANSACTIONS, "transactions", fix)?;
+        at_most(key, operations, MAX_OPERATIONS, "reads and writes", fix)?;
+        busy += flow.count * transaction + operations * operation;
+    }
+    let years = busy / (Span::DAY * 365).as_secs_f64();
+    let fix = "check the units of the costs";
+    at_most("processor", years, MAX_BUSY_YEARS, "years of work", fix)
 }
 
 fn check_incidents(settings: &Settings) -> Result<(), Fault> {
@@ -338,30 +277,29 @@ fn check_incidents(settings: &Settings) -> Result<(), Fault> {
         ("failures.nodes", failures.nodes, "outages"),
         ("failures.links", failures.links, "outages"),
     ] {
+        let fix = "lower the rate, or shorten the duration";
         at_most(
             key,
             rate.0 * duration.as_secs_f64(),
             MAX_INCIDENTS,
             what,
-            "lower the rate, or shorten the duration",
+            fix,
         )?;
     }
     within("attacks.burst", attacks.burst, 1..=100_000)?;
     within("attacks.items", attacks.items, 1..=1000)?;
     let items = attacks.rate.0 * duration.as_secs_f64() * f64::from(attacks.items);
+    let fix = "lower it, or the rate";
     at_most(
         "attacks.items",
         items,
         50.0 * MAX_INCIDENTS,
         "overwritten items",
-        "lower it, or the rate",
+        fix,
     )?;
     if attacks.kinds.is_empty() {
-        return Err(Fault::at(
-            "attacks.kinds",
-            "lists no kind",
-            r#"for no attacks, set `rate = "0/h"`"#,
-        ));
+        let fix = r#"for no attacks, set `rate = "0/h"`"#;
+        return Err(Fault::at("attacks.kinds", "lists no kind", fix));
     }
     for (index, attack) in attacks.scripted.iter().enumerate() {
         let key = Key::from("attacks.scripted").join(index);
@@ -370,11 +308,8 @@ fn check_incidents(settings: &Settings) -> Result<(), Fault> {
                 "is not before the end of the duration, {}",
                 spell(*duration)
             );
-            return Err(Fault::at(
-                key.join("at"),
-                cause,
-                "attack earlier, or run for longer",
-            ));
+            let fix = "attack earlier, or run for longer";
+            return Err(Fault::at(key.join("at"), cause, fix));
         }
         let (name, value) = match attack.change {
             Change::Set(value) => ("set", value),

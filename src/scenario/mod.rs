@@ -1,16 +1,28 @@
 //! Scenarios: the TOML file, its units, its validation and the files that it imports.
 //!
-//! A scenario keeps what the user wrote (`source`). Each change is applied to that, and all is then
-//! worked out afresh: the defaults are laid under it (`reader`), files are read and the other
-//! defaults derived (`resolve`), and the result is bounded (`limits`). So a default that follows
-//! from other keys goes on following them, and a `Scenario` is always valid.
+//! A scenario keeps what the user wrote. Each change, such as a `--set` or a point of a sweep, is
+//! applied to that, and everything is then worked out afresh, in four steps:
+//!
+//! 1. `source` applies the overrides to the file's keys.
+//! 2. `reader` lays `defaults.toml` under them, and reads each as its type.
+//! 3. `resolve` imports the files, derives the defaults that follow from other keys, and makes the
+//!    `settings` that a run uses.
+//! 4. `limits` refuses a value out of range, and a `forecast` of more work than could ever end.
+//!
+//! So a `Scenario` is always valid, and `city.capacity`, say, goes on following the number of
+//! meters when a sweep changes that.
+//!
+//! A step that fails gives a `fault`, which names a `key`. Only `source` knows whether a line or an
+//! override set that key, so it turns the fault into the error that the user sees.
 
 mod backbone;
 mod charts;
 mod delay;
 mod describe;
+mod deserializer;
 mod fault;
 mod files;
+pub(crate) mod forecast;
 mod key;
 mod limits;
 mod plan;
@@ -29,11 +41,11 @@ use std::sync::Arc;
 
 use toml::Value;
 
-pub(crate) use charts::{Chart, Scale, Spacing};
+pub(crate) use charts::{Chart, Spacing};
 use fault::Fault;
 use files::{Cache, Files, Refusal};
 use key::Key;
-pub(crate) use plan::{Axis, AxisValue, Plan};
+pub(crate) use plan::{Axis, AxisValue, Plan, SweepPlan};
 use reader::Reader;
 pub(crate) use reader::TEMPLATE;
 use settings::Settings;
@@ -60,7 +72,7 @@ struct Resolved {
     source: Source,
     cache: Cache,
     settings: Settings,
-    plan: Plan,
+    plan: SweepPlan,
     /// For each axis, the override that sets each of its values.
     axes: Vec<Vec<Override>>,
     /// Every key with its value.
@@ -128,27 +140,13 @@ impl Scenario {
         self.0.files.iter().map(|(_, path)| path.as_path())
     }
 
-    pub(crate) fn plan(&self) -> &Plan {
+    pub(crate) fn plan(&self) -> &SweepPlan {
         &self.0.plan
     }
 
-    /// The scenario at one of [`Plan::points`], without axes of its own.
+    /// The scenario at one of [`SweepPlan::points`], without axes of its own.
     pub(crate) fn at_point(&self, point: &[usize]) -> Result<Self, InputError> {
-        let mut source = self.0.source.without(&["sweep", "charts"]);
-        for (axis, &value) in self.0.axes.iter().zip(point) {
-            let change = &axis[value];
-            let mut sets = self.0.source.overrides.iter().map(|set| &set.key);
-            if let Some(key) = sets.find(|&key| key.starts_with(&change.key) && *key != change.key)
-            {
-                let cause = format!("the axis `{}` would overrule this", change.key);
-                return Err(self.error_at(
-                    &key.to_string(),
-                    cause,
-                    "set the axis's own key, or edit its values",
-                ));
-            }
-            source.apply(change.clone())?;
-        }
+        let source = plan::source_at(&self.0.source, &self.0.axes, point)?;
         Self::resolve(source, self.0.cache.clone())
     }
 
@@ -173,7 +171,7 @@ impl Scenario {
             .filter(|change| change.listed_at.is_none())
             .cloned()
             .collect();
-        let (plan, axes) = Plan::read(&mut keys, &sets).map_err(blame)?;
+        let (plan, axes) = SweepPlan::read(&mut keys, &sets).map_err(blame)?;
         let mut files = Files::new(&source, &cache, &mut keys).map_err(blame)?;
         let settings =
             resolve::settings(&mut keys, &mut files).map_err(|refusal| match refusal {

@@ -6,7 +6,8 @@ use std::fmt::Write;
 
 use toml::{Table, Value};
 
-use super::key::Key;
+pub(super) use super::key::name;
+use super::key::{Key, quote};
 
 /// A whole document, with the keys in `commented` as comments.
 pub(super) fn document(root: &Value, commented: &[Key]) -> String {
@@ -51,7 +52,7 @@ fn section(text: &mut String, at: &Key, table: &Table, commented: &[Key]) {
 /// A value on one line.
 pub(super) fn inline(value: &Value) -> String {
     match value {
-        Value::String(text) => string(text),
+        Value::String(text) => quote(text),
         Value::Array(list) => {
             let list: Vec<_> = list.iter().map(inline).collect();
             format!("[{}]", list.join(", "))
@@ -63,20 +64,4 @@ pub(super) fn inline(value: &Value) -> String {
         }
         _ => value.to_string(),
     }
-}
-
-/// One name of a key, in quotes if it needs them.
-pub(super) fn name(name: &str) -> String {
-    let bare = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '-';
-    if !name.is_empty() && name.chars().all(bare) {
-        name.to_owned()
-    } else {
-        string(name)
-    }
-}
-
-/// JSON's escapes are all TOML's too, which also wants the delete character escaped.
-fn string(text: &str) -> String {
-    let quoted = serde_json::Value::from(text).to_string();
-    quoted.replace('\u{7f}', "\\u007f")
 }

@@ -5,15 +5,15 @@
 use std::fmt::Display;
 use std::sync::LazyLock;
 
-use serde::de::value::{MapDeserializer, SeqDeserializer};
-use serde::de::{DeserializeOwned, Deserializer, IntoDeserializer, Visitor};
+use serde::de::DeserializeOwned;
 use serde_path_to_error::Segment;
 use toml::{Table, Value};
 
 use super::delay;
-use super::fault::Fault;
+use super::deserializer::ValueDeserializer;
+use super::fault::{Fault, Mark};
 use super::key::Key;
-use crate::files::suggest;
+use crate::files::{closest, suggest};
 
 /// A commented scenario that states every default, for `fogmend init`.
 pub(crate) const TEMPLATE: &str = include_str!("defaults.toml");
@@ -118,7 +118,7 @@ impl Reader {
                 table.remove(name);
             }
         }
-        serde_path_to_error::deserialize(Node(&value)).map_err(|error| {
+        serde_path_to_error::deserialize(ValueDeserializer(&value)).map_err(|error| {
             let key = error.path().iter().fold(key, |key, segment| match segment {
                 Segment::Seq { index } => key.join(index),
                 Segment::Map { key: name } => key.join(name),
@@ -128,7 +128,7 @@ impl Reader {
                 key,
                 ..error.into_inner()
             };
-            if let Some(known) = fault.known {
+            if let Mark::UnknownKey(known) = fault.mark {
                 fault.fix = self.advice(&fault.key, known);
             }
             fault
@@ -157,7 +157,7 @@ impl Reader {
         known.sort_unstable();
         known.dedup();
         match table_with(name, &self.filled, Key::default(), table) {
-            Some(home) if crate::files::closest(name, known.iter().copied()).is_none() => {
+            Some(home) if closest(name, known.iter().copied()).is_none() => {
                 if home.0.is_empty() {
                     "move it to the top of the file, above every [table]".to_owned()
                 } else {
@@ -192,123 +192,5 @@ fn overlay(under: &mut Value, over: &Value) {
             Some(default) => overlay(default, value),
             None => _ = table.insert(name.clone(), value.clone()),
         }
-    }
-}
-
-/// Lets serde read a TOML value, with errors that keep their parts apart.
-///
-/// It is lenient where an override without quotes may have been taken for another type.
-#[derive(Clone, Copy)]
-struct Node<'a>(&'a Value);
-
-impl<'de> IntoDeserializer<'de, Fault> for Node<'de> {
-    type Deserializer = Self;
-
-    fn into_deserializer(self) -> Self {
-        self
-    }
-}
-
-macro_rules! forward {
-    ($($method:ident)* => $target:ident) => {$(
-        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-            self.$target(visitor)
-        }
-    )*};
-}
-
-impl<'de> Deserializer<'de> for Node<'de> {
-    type Error = Fault;
-
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        match self.0 {
-            Value::String(text) => visitor.visit_borrowed_str(text),
-            Value::Integer(number) => visitor.visit_i64(*number),
-            Value::Float(number) if number.is_finite() => visitor.visit_f64(*number),
-            Value::Float(number) => Err(Fault::new(
-                format!("cannot be {number}"),
-                "write a finite number",
-            )),
-            Value::Boolean(truth) => visitor.visit_bool(*truth),
-            Value::Datetime(time) => visitor.visit_string(time.to_string()),
-            Value::Array(list) => {
-                SeqDeserializer::new(list.iter().map(Node)).deserialize_any(visitor)
-            }
-            Value::Table(table) => {
-                let pairs = table
-                    .iter()
-                    .map(|(name, value)| (name.as_str(), Node(value)));
-                MapDeserializer::new(pairs).deserialize_any(visitor)
-            }
-        }
-    }
-
-    /// Takes `1e6` too, and in quotes a number that is too large for TOML.
-    fn deserialize_i64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        match self.0 {
-            Value::Float(number) if number.fract() == 0.0 && number.abs() <= 1e15 => {
-                visitor.visit_i64(*number as i64)
-            }
-            Value::String(text) if let Ok(number) = text.parse() => visitor.visit_u64(number),
-            _ => self.deserialize_any(visitor),
-        }
-    }
-
-    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        match self.0 {
-            Value::Integer(number) => visitor.visit_string(number.to_string()),
-            _ => self.deserialize_any(visitor),
-        }
-    }
-
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_some(self)
-    }
-
-    fn deserialize_newtype_struct<V: Visitor<'de>>(
-        self,
-        _: &str,
-        visitor: V,
-    ) -> Result<V::Value, Fault> {
-        visitor.visit_newtype_struct(self)
-    }
-
-    /// Serde would also take a list, as the fields in their order.
-    fn deserialize_struct<V: Visitor<'de>>(
-        self,
-        _: &str,
-        _: &[&str],
-        visitor: V,
-    ) -> Result<V::Value, Fault> {
-        match self.0 {
-            Value::Array(_) => Err(Fault::new(
-                "cannot be a list",
-                "write one table, with single square brackets around its name",
-            )),
-            _ => self.deserialize_any(visitor),
-        }
-    }
-
-    fn deserialize_enum<V: Visitor<'de>>(
-        self,
-        _: &str,
-        known: &[&str],
-        visitor: V,
-    ) -> Result<V::Value, Fault> {
-        match self.0 {
-            Value::String(word) => visitor.visit_enum(word.as_str().into_deserializer()),
-            _ => Err(Fault::new(
-                "must be one word",
-                suggest("", known.iter().copied()),
-            )),
-        }
-    }
-
-    forward!(deserialize_u32 deserialize_u64 => deserialize_i64);
-    forward!(deserialize_string deserialize_char => deserialize_str);
-
-    serde::forward_to_deserialize_any! {
-        bool i8 i16 i32 u8 u16 f32 f64 bytes byte_buf unit unit_struct seq tuple tuple_struct map
-        identifier ignored_any
     }
 }

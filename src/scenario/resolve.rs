@@ -290,22 +290,16 @@ fn utility(
         Measure::Energy => "energy",
         Measure::Volume => "volume",
     };
-    let mismatch = |key: &str, found, fix| {
-        let cause = format!(
-            "measures {}, but {kind_name} is counted as {}",
-            unit(found),
-            unit(kind.measure())
-        );
-        Fault::at(at.join(key), cause, fix)
+    let check_measure = |key: &str, found: Option<Measure>| {
+        let Some(found) = found.filter(|&found| found != kind.measure()) else {
+            return Ok(());
+        };
+        let (found, counted) = (unit(found), unit(kind.measure()));
+        let cause = format!("measures {found}, but {kind_name} is counted as {counted}");
+        let fix = "correct the unit, or the utility's `kind`";
+        Err(Fault::at(at.join(key), cause, fix))
     };
-    if let Some(measure) = measure.filter(|&measure| measure != kind.measure()) {
-        return Err(mismatch(
-            "trace",
-            measure,
-            "correct the trace's `unit`, or the utility's `kind`",
-        )
-        .into());
-    }
+    check_measure("trace", measure)?;
 
     let defaults = &DEFAULTS["utilities"][&kind_name];
     if trace.is_some() {
@@ -320,20 +314,11 @@ fn utility(
         0 => keys.default(at.join("usc_fogs"), 1),
         nodes => follow_backbone(keys, &at.join("usc_fogs"), nodes)?,
     }
-    let daily_use = match keys.take(at.join("daily_use"))? {
-        Some(Amount(_, measure)) if measure != kind.measure() => {
-            return Err(mismatch(
-                "daily_use",
-                measure,
-                "correct the unit, or the utility's `kind`",
-            )
-            .into());
-        }
-        amount => amount.map_or(1.0, |amount| amount.0),
-    };
+    let daily_use: Option<Amount> = keys.take(at.join("daily_use"))?;
+    check_measure("daily_use", daily_use.map(|amount| amount.1))?;
     Ok(Utility {
         name,
-        daily_use,
+        daily_use: daily_use.map_or(1.0, |amount| amount.0),
         trace,
         ..keys.read(&at)?
     })

@@ -4,9 +4,10 @@
 
 use std::sync::Arc;
 
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer, de};
 
-use super::fault::Fault;
+pub(crate) use super::delay::Delay;
+use crate::files::InputError;
 use crate::import::{Backbone, Measure, Site, Trace};
 use crate::kernel::Span;
 use crate::units::{Bandwidth, Length, Probability, Rate, Size};
@@ -15,7 +16,6 @@ use crate::units::{Bandwidth, Length, Probability, Rate, Size};
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Settings {
-    /// Default 1.
     pub seed: u64,
     /// Default 24h, or the longest trace.
     pub duration: Span,
@@ -33,6 +33,12 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
+    /// Of all utilities.
+    pub(crate) fn meters(&self) -> u64 {
+        let utilities = self.utilities.iter();
+        utilities.map(|utility| u64::from(utility.meters)).sum()
+    }
+
     /// Whether work with this period takes place at all.
     pub(crate) fn fits(&self, period: Span) -> bool {
         period <= self.duration
@@ -46,7 +52,7 @@ pub(crate) struct City {
     /// Default 12. With `sites` it defaults to all of them, and a smaller number takes a seeded
     /// sample. With a backbone and no `sites` it is the backbone's number of pub_fogs.
     pub pub_fogs: u32,
-    /// The side of the square that the city covers where no file gives positions. Default 10km.
+    /// The side of the square that the city covers where no file gives positions.
     pub size: Length,
     /// The meters that one pub_fog has room for. Default: a quarter more than an even share.
     pub capacity: u32,
@@ -58,8 +64,7 @@ pub(crate) struct City {
     pub homes: Option<Arc<Vec<Site>>>,
 }
 
-/// `[utilities.NAME]`. Defaults: electricity, 5000 meters, 15min, 8kWh, price 0.25;
-/// water, 3000 meters, 1h, 300L, price 2.0; gas, 2000 meters, 1h, 2m3, price 1.0.
+/// `[utilities.NAME]`. Its kind picks its defaults.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Utility {
@@ -71,7 +76,7 @@ pub(crate) struct Utility {
     pub meters: u32,
     /// Between generated readings.
     pub interval: Span,
-    /// Whether all generated readings are sent at the same instants. Default false.
+    /// Whether all generated readings are sent at the same instants.
     pub aligned: bool,
     /// The mean home's use, in Wh or litres. With a trace it defaults to the trace's mean
     /// absolute use, and is at least 1.
@@ -125,17 +130,17 @@ impl UtilityKind {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Network {
     /// Between a home and its pub_fog. Its `preset` (`rf-mesh`, the default, `nb-iot`, `lte` or
-    /// `plc`) supplies whatever is not set. Default loss 0, resend_after 5s.
+    /// `plc`) supplies whatever is not set.
     pub access: Link,
-    /// Between fog nodes. Default 100Mbit/s, latency 1ms, jitter 0.2ms, loss 0, resend_after 200ms.
+    /// Between fog nodes.
     pub fog: Link,
-    /// Added to a fog link's latency for each kilometre of its length. Default 5us.
+    /// Added to a fog link's latency for each kilometre of its length.
     pub latency_per_km: Span,
-    /// A reading, a query or an answer on an access link. Default 200B.
+    /// A reading, a query or an answer on an access link.
     pub reading_size: Size,
-    /// A message between fog nodes, without its entries. Default 64B.
+    /// A message between fog nodes, without its entries.
     pub header_size: Size,
-    /// Each entry or value in such a message. Default 24B.
+    /// Each entry or value in such a message.
     pub entry_size: Size,
     /// Without one, each usc_fog has a link to every other fog node. With `city.sites`, its
     /// pub_fogs only route, and each site is linked to the nearest node.
@@ -161,13 +166,13 @@ pub(crate) struct Link {
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Processor {
-    /// Running or re-executing a transaction, or handling a recovery message. Default 200us.
+    /// Running or re-executing a transaction, or handling a recovery message.
     pub transaction: Span,
-    /// Each read or write that is run, undone, amended or repaired. Default 10us.
+    /// Each read or write that is run, undone, amended or repaired.
     pub operation: Span,
-    /// Each logged operation or table cell that recovery examines. Default 2us.
+    /// Each logged operation or table cell that recovery examines.
     pub scan: Span,
-    /// Multiplies the three. Default 1.
+    /// Multiplies the three.
     pub scale: f64,
 }
 
@@ -175,21 +180,21 @@ pub(crate) struct Processor {
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Workload {
-    /// The period of each customer's average. Default 6h.
+    /// The period of each customer's average.
     pub averages: Span,
-    /// The period of each area's total. Default 15min.
+    /// The period of each area's total.
     pub totals: Span,
-    /// The period at which a usc_fog pulls the totals and works out demand. Default 15min.
+    /// The period at which a usc_fog pulls the totals and works out demand.
     pub pulls: Span,
-    /// The period at which a usc_fog sets its tariff. Default 1h.
+    /// The period at which a usc_fog sets its tariff.
     pub tariffs: Span,
-    /// The period of each customer's bill. Default 24h.
+    /// The period of each customer's bill.
     pub bills: Span,
-    /// Consumers' queries for each meter. Default 2/d.
+    /// Consumers' queries for each meter.
     pub queries: Rate,
-    /// The share of queries that ask for the bill rather than for usage. Default 0.5.
+    /// The share of queries that ask for the bill rather than for usage.
     pub bill_queries: Probability,
-    /// How long a pub_fog answers from a bill that it has cached. Default 1h; may be zero.
+    /// How long a pub_fog answers from a bill that it has cached. May be zero.
     pub cache: Span,
 }
 
@@ -197,16 +202,15 @@ pub(crate) struct Workload {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Attacks {
-    /// Random attacks over the whole city, however they are grouped. Default 6/h.
+    /// Random attacks over the whole city, however they are grouped.
     pub rate: Rate,
-    /// Each random attack is one of these, with equal chances. Default all four. One kind may
-    /// be written without the list.
+    /// Each random attack is one of these, with equal chances.
     pub kinds: Vec<AttackKind>,
-    /// The attacks in each burst. Default 1.
+    /// The attacks in each burst.
     pub burst: u32,
-    /// The time between the attacks of a burst. Default 1s; may be zero.
+    /// The time between the attacks of a burst. May be zero.
     pub burst_gap: Span,
-    /// The items that a `random` attack overwrites. Default 3.
+    /// The items that a `random` attack overwrites.
     pub items: u32,
     /// `[[attacks.scripted]]`, in addition to the random ones.
     #[serde(default)]
@@ -224,8 +228,7 @@ pub(crate) enum AttackKind {
 }
 
 /// An attack at a given time. The city checks the names.
-#[derive(Clone, Debug, Deserialize)]
-#[serde(try_from = "AttackKeys")]
+#[derive(Clone, Debug)]
 pub(crate) struct ScriptedAttack {
     /// Before the end of `duration`.
     pub at: Span,
@@ -250,41 +253,22 @@ pub(crate) enum Change {
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Ids {
-    /// From an attack's commit until it is detected. Default exponential with mean 10min.
+    /// From an attack's commit until it is detected.
     pub delay: Delay,
-    /// The chance that an attack is ever detected. Default 1.
+    /// The chance that an attack is ever detected.
     pub detection: Probability,
-    /// Benign transactions reported over the whole city. Default 0/h.
+    /// Benign transactions reported over the whole city.
     pub false_alarms: Rate,
-    /// Alerts are held and sent together at multiples of this. Default 0s: each goes at once.
+    /// Alerts are held and sent together at multiples of this. At zero each goes at once.
     pub period: Span,
-}
-
-/// A random length of time: `"10min"`, or a table with `dist` and that distribution's keys.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Delay {
-    Constant(Span),
-    Exponential {
-        mean: Span,
-    },
-    Uniform {
-        min: Span,
-        max: Span,
-    },
-    /// `sigma` is the standard deviation of the logarithm, from 0 to 3.
-    Lognormal {
-        mean: Span,
-        sigma: f64,
-    },
 }
 
 /// `[recovery]`.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Recovery {
-    /// Default `paper`.
     pub strategy: crate::recovery::Builtin,
-    /// The log records that recovery handles before it lets other work run. Default 256.
+    /// The log records that recovery handles before it lets other work run.
     pub slice: u32,
 }
 
@@ -292,13 +276,13 @@ pub(crate) struct Recovery {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Failures {
-    /// Outages of fog nodes and routers over the whole city. Default 0/h.
+    /// Outages of fog nodes and routers over the whole city.
     pub nodes: Rate,
-    /// Outages of fog links over the whole city. Default 0/h.
+    /// Outages of fog links over the whole city.
     pub links: Rate,
-    /// How long a random outage lasts. Default exponential with mean 5min.
+    /// How long a random outage lasts.
     pub downtime: Delay,
-    /// The chance that a recovery message is delivered twice. Default 0.
+    /// The chance that a recovery message is delivered twice.
     pub repeats: Probability,
     /// `[[failures.scripted]]`, in addition to the random ones.
     #[serde(default)]
@@ -306,8 +290,7 @@ pub(crate) struct Failures {
 }
 
 /// An outage at a given time. The city checks the names.
-#[derive(Clone, Debug, Deserialize)]
-#[serde(try_from = "OutageKeys")]
+#[derive(Clone, Debug)]
 pub(crate) struct ScriptedOutage {
     /// May lie after `duration`, when recovery can still be going on.
     pub at: Span,
@@ -323,73 +306,57 @@ pub(crate) enum Part {
     Link([String; 2]),
 }
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct AttackKeys {
-    at: Span,
-    node: Option<String>,
-    item: String,
-    set: Option<i64>,
-    add: Option<i64>,
-    ids_delay: Option<Span>,
-}
-
-impl TryFrom<AttackKeys> for ScriptedAttack {
-    type Error = String;
-
-    fn try_from(keys: AttackKeys) -> Result<Self, String> {
-        let change = match (keys.set, keys.add) {
-            (Some(value), None) => Change::Set(value),
-            (None, Some(amount)) => Change::Add(amount),
-            _ => return Err(one_of("set", "add")),
-        };
-        let AttackKeys {
-            at,
-            node,
-            item,
-            ids_delay,
-            ..
-        } = keys;
+impl<'de> Deserialize<'de> for ScriptedAttack {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(deny_unknown_fields)]
+        struct Keys {
+            at: Span,
+            node: Option<String>,
+            item: String,
+            set: Option<i64>,
+            add: Option<i64>,
+            ids_delay: Option<Span>,
+        }
+        let keys = Keys::deserialize(deserializer)?;
         Ok(Self {
-            at,
-            node,
-            item,
-            change,
-            ids_delay,
+            at: keys.at,
+            node: keys.node,
+            item: keys.item,
+            change: match (keys.set, keys.add) {
+                (Some(value), None) => Change::Set(value),
+                (None, Some(amount)) => Change::Add(amount),
+                _ => return Err(one_of("set", "add")),
+            },
+            ids_delay: keys.ids_delay,
         })
     }
 }
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct OutageKeys {
-    at: Span,
-    node: Option<String>,
-    link: Option<[String; 2]>,
-    duration: Span,
-}
-
-impl TryFrom<OutageKeys> for ScriptedOutage {
-    type Error = String;
-
-    fn try_from(
-        OutageKeys {
-            at,
-            node,
-            link,
-            duration,
-        }: OutageKeys,
-    ) -> Result<Self, String> {
-        let part = match (node, link) {
-            (Some(name), None) => Part::Node(name),
-            (None, Some(ends)) => Part::Link(ends),
-            _ => return Err(one_of("node", "link")),
-        };
-        Ok(Self { at, part, duration })
+impl<'de> Deserialize<'de> for ScriptedOutage {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(deny_unknown_fields)]
+        struct Keys {
+            at: Span,
+            node: Option<String>,
+            link: Option<[String; 2]>,
+            duration: Span,
+        }
+        let keys = Keys::deserialize(deserializer)?;
+        Ok(Self {
+            at: keys.at,
+            part: match (keys.node, keys.link) {
+                (Some(name), None) => Part::Node(name),
+                (None, Some(ends)) => Part::Link(ends),
+                _ => return Err(one_of("node", "link")),
+            },
+            duration: keys.duration,
+        })
     }
 }
 
-fn one_of(key: &str, other: &str) -> String {
+fn one_of<E: de::Error>(key: &str, other: &str) -> E {
     let cause = format!("needs either `{key}` or `{other}`");
-    Fault::new(cause, "give exactly one of them").to_string()
+    InputError::new(cause, "give exactly one of them").into_serde()
 }

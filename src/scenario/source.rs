@@ -1,20 +1,18 @@
 //! What the user wrote: a file's text and the overrides on top of it, and where in them a key is.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use toml::de::{DeTable, DeValue};
-use toml::{Spanned, Table, Value};
+use toml::{Table, Value};
 
-use super::fault::Fault;
+use super::fault::{Fault, Mark};
 use super::key::Key;
 use super::reader::{DEFAULTS, default_utilities};
 use super::{delay, print};
-use crate::files::InputError;
-use crate::files::suggest;
-
-/// Deeper than any key of a scenario, and shallow enough for any stack.
-pub(super) const MAX_DEPTH: usize = 16;
+pub(super) use crate::files::toml::MAX_DEPTH;
+use crate::files::{self, InputError, suggest};
 
 /// A value that replaces the file's.
 #[derive(Clone, Debug)]
@@ -31,7 +29,7 @@ impl Override {
             |cause: &str, fix| InputError::new(format!("--set {key}={text}: {cause}"), fix);
         let value = parse_value(text).map_err(|error| {
             refuse(
-                error.message(),
+                &error.cause,
                 r#"write a list like ["a", "b"] and a table like { key = "a" }"#,
             )
         })?;
@@ -59,7 +57,7 @@ impl Override {
             expand(parent, at);
             at = match at {
                 Value::Table(table) => {
-                    if name == "dist" && matches!(parent, "delay" | "downtime") {
+                    if name == "dist" && delay::KEYS.contains(&parent) {
                         delay::keep_keys_of(&self.value, table);
                     }
                     table.entry(name).or_insert_with(|| Table::new().into())
@@ -117,9 +115,10 @@ impl Override {
 }
 
 /// Reads the text of an override as TOML, or else as a string that lacks its quotes.
-fn parse_value(text: &str) -> Result<Value, toml::de::Error> {
+fn parse_value(text: &str) -> Result<Value, InputError> {
     let text = text.trim();
-    match DeValue::parse(text).and_then(|tree| shallow(tree.into_inner(), || text.parse())) {
+    let refuse = |error: toml::de::Error| InputError::new(error.message(), "");
+    match files::toml::check_bounds(text).and_then(|()| text.parse().map_err(refuse)) {
         Err(error) if text.starts_with(['[', '{', '"', '\'']) => Err(error),
         Ok(Value::Datetime(_)) | Err(_) => Ok(text.into()),
         Ok(value) => Ok(value),
@@ -140,7 +139,7 @@ pub(super) fn expand(name: &str, value: &mut Value) {
         ("sites" | "homes" | "trace" | "backbone", Value::String(_)) => {
             vec![("file", value.clone())]
         }
-        ("delay" | "downtime", Value::String(_)) => {
+        (_, Value::String(_)) if delay::KEYS.contains(&name) => {
             vec![("dist", "constant".into()), ("mean", value.clone())]
         }
         _ => return,
@@ -151,32 +150,6 @@ pub(super) fn expand(name: &str, value: &mut Value) {
             .map(|(name, value)| (name.to_owned(), value))
             .collect(),
     );
-}
-
-/// Parses with `parse`, unless `tree` shows that the same text is nested too deeply.
-///
-/// The parser bounds dotted keys and brackets each alone, which together can exhaust the stack of
-/// any recursive walk, so this one takes the tree apart in a loop.
-fn shallow<T>(
-    tree: DeValue<'_>,
-    parse: impl FnOnce() -> Result<T, toml::de::Error>,
-) -> Result<T, toml::de::Error> {
-    let (mut pending, mut deepest) = (vec![(tree, 0)], 0);
-    while let Some((value, depth)) = pending.pop() {
-        deepest = deepest.max(depth);
-        let below = |value: Spanned<_>| (value.into_inner(), depth + 1);
-        match value {
-            DeValue::Array(list) => pending.extend(list.into_iter().map(below)),
-            DeValue::Table(table) => {
-                pending.extend(table.into_iter().map(|(_, value)| below(value)));
-            }
-            _ => {}
-        }
-    }
-    if deepest > MAX_DEPTH {
-        return Err(serde::de::Error::custom("too much recursion"));
-    }
-    parse()
 }
 
 /// A scenario as it was written.
@@ -197,10 +170,8 @@ impl Source {
             written: Table::new().into(),
             overrides: Vec::new(),
         };
-        let text = &source.text;
-        let tree = DeTable::parse(text).map(|tree| DeValue::Table(tree.into_inner()));
-        let table = tree.and_then(|tree| shallow(tree, || text.parse()));
-        source.written = Value::Table(table.map_err(|error| source.syntax_error(&error))?);
+        let table = files::toml::read(&source.text, "put a number this large in quotes");
+        source.written = Value::Table(table.map_err(|error| source.in_file(error))?);
         Ok(source)
     }
 
@@ -241,102 +212,72 @@ impl Source {
     }
 
     /// Traces a fault to the override or the line that set its key.
-    pub(super) fn blame(
-        &self,
-        Fault {
-            key, cause, fix, ..
-        }: Fault,
-    ) -> InputError {
-        let cause = if key.0.is_empty() {
-            cause
-        } else {
-            format!("{key}: {cause}")
-        };
-        let setter = |key: &Key| {
-            self.overrides
-                .iter()
-                .rfind(|change| change.key.overlaps(key))
-        };
-        let key = match setter(&key).filter(|_| !key.0.is_empty()) {
-            Some(Override {
-                listed_at: Some(axis),
-                ..
-            }) => axis,
-            _ => &key,
-        };
-        match setter(key).filter(|_| !key.0.is_empty()) {
-            Some(change) => {
-                let value = value_text(&change.value);
-                let cause = cause
-                    .strip_prefix(&format!("{}: ", change.key))
-                    .unwrap_or(&cause);
-                InputError::new(format!("--set {}={value}: {cause}", change.key), fix)
+    pub(super) fn blame(&self, fault: Fault) -> InputError {
+        let Fault { key, cause, .. } = &fault;
+        if key.0.is_empty() {
+            return self.in_file(InputError::new(cause, &fault.fix));
+        }
+        let setter = |key: &Key| self.overrides.iter().rfind(|set| set.key.overlaps(key));
+        // An axis's value is at fault where the axis lists it.
+        let origin = setter(key).and_then(|set| set.listed_at.as_ref());
+        let origin = origin.unwrap_or(key);
+        let mut error = InputError::new(fault.to_string(), &fault.fix);
+        if let Some(set) = setter(origin) {
+            let cause = if set.key == *key { cause } else { &error.cause };
+            error.cause = format!("--set {}={}: {cause}", set.key, value_text(&set.value));
+        } else if let Some([name, value]) = self.locate(origin) {
+            let is_name = matches!(fault.mark, Mark::UnknownKey(_));
+            let written = &self.text[value.clone()];
+            if let Some((text, bytes)) = self.marked_text(&fault)
+                && let Some(start) = written.get(1..).and_then(|inside| inside.find(text))
+            {
+                let start = value.start + 1 + start;
+                let span = start + bytes.start..start + bytes.end;
+                return self.in_file(error.at_span(&self.text, span));
             }
-            None => self.place(InputError::new(cause, fix), self.offset(key)),
+            error = self.in_file(error.at_span(&self.text, if is_name { name } else { value }));
+        } else {
+            error = self.in_file(error);
+        }
+        // The text is not in the file as it stands: it has escapes, or comes from an override.
+        match self.marked_text(&fault) {
+            Some((text, bytes)) => error.marking(text, bytes),
+            None => error,
         }
     }
 
-    /// Where the text has `key`, or else the nearest table around it.
-    fn offset(&self, key: &Key) -> Option<usize> {
-        let root = DeTable::parse(&self.text).ok()?;
-        let root = Spanned::new(root.span(), DeValue::Table(root.into_inner()));
+    /// The text that a fault points into, and the bytes of it that are wrong.
+    fn marked_text(&self, fault: &Fault) -> Option<(&str, Range<usize>)> {
+        let Mark::InText(bytes) = &fault.mark else {
+            return None;
+        };
+        Some((fault.key.find(&self.written)?.as_str()?, bytes.clone()))
+    }
+
+    /// Where the text has the name and the value of `key`, or else of the nearest table around it.
+    fn locate(&self, key: &Key) -> Option<[Range<usize>; 2]> {
+        let root = DeValue::Table(DeTable::parse(&self.text).ok()?.into_inner());
         let way = key.0.iter().scan(&root, |at, name| {
-            *at = match at.get_ref() {
-                DeValue::Array(list) => list.get(name.parse::<usize>().ok()?)?,
-                table => table.get(name.as_str())?,
+            let (name, value) = match *at {
+                DeValue::Array(list) => {
+                    let member = list.get(name.parse::<usize>().ok()?)?;
+                    (member.span(), member)
+                }
+                table => {
+                    let (name, value) = table.as_table()?.get_key_value(name.as_str())?;
+                    (name.span(), value)
+                }
             };
-            Some(at.span().start)
+            *at = value.get_ref();
+            Some([name, value.span()])
         });
         way.last()
     }
 
-    fn place(&self, mut error: InputError, offset: Option<usize>) -> InputError {
-        if let Some(offset) = offset {
-            let before = self.text.bytes().take(offset);
-            error = error.at_line(1 + before.filter(|&byte| byte == b'\n').count() as u64);
-        }
+    fn in_file(&self, error: InputError) -> InputError {
         match &self.file {
             Some(file) => error.in_file(file),
             None => error,
         }
     }
-
-    fn syntax_error(&self, error: &toml::de::Error) -> InputError {
-        let offset = error.span().map(|span| span.start);
-        let start = offset
-            .and_then(|offset| self.text.get(..offset))
-            .map_or(0, |before| before.rfind('\n').map_or(0, |end| end + 1));
-        let line = self.text[start..].lines().next().unwrap_or("");
-        let value = line.split_once('=').map_or("", |(_, value)| value);
-        let value = value.split('#').next().unwrap_or("").trim();
-        let message = error.message();
-        let fix = if message.contains("duplicate") {
-            "give each key and each [table] only once".to_owned()
-        } else if message.contains("recursion") {
-            format!("nest tables and lists at most {MAX_DEPTH} deep")
-        } else if let Some(space) = line.chars().find(|&c| is_odd_space(c)) {
-            let code = u32::from(space);
-            format!(
-                "the line has a non-breaking or invisible space (U+{code:04X}); type a plain one"
-            )
-        } else if line.contains(['“', '”', '‘', '’']) {
-            "replace the curly quotes with straight ones".to_owned()
-        } else if value.starts_with('"') && value.contains('\\') {
-            r"put a Windows path in single quotes, like 'C:\data\meters.csv'".to_owned()
-        } else if (1..60).contains(&value.len()) && !value.contains(['"', '\'', '[', '{']) {
-            format!("put a word or a quantity in quotes: {value:?}")
-        } else {
-            "write each line as `key = value` or `[table]`, with words and quantities in quotes"
-                .to_owned()
-        };
-        self.place(
-            InputError::new(format!("this is not valid TOML: {message}"), fix),
-            offset,
-        )
-    }
-}
-
-/// Text that is copied from a web page or a word processor has these.
-fn is_odd_space(c: char) -> bool {
-    !c.is_ascii() && c.is_whitespace() || matches!(c, '\u{200b}' | '\u{2060}' | '\u{feff}')
 }

@@ -10,9 +10,35 @@ use super::*;
 fn each_refusal_has_its_line_cause_and_fix() {
     let cases = include_str!("refused.toml").split("\n\n");
     let told: Vec<_> = cases
-        .map(|text| format!("{}\n=> {}", text.trim_end(), refusal(text)))
+        .map(|text| Scenario::from_toml(text).unwrap_err().annotated())
         .collect();
     insta::assert_snapshot!(told.join("\n\n"));
+}
+
+#[test]
+fn a_fault_can_point_inside_a_text() {
+    let shown = |scenario: Scenario| {
+        let fault = Fault::at("attacks.scripted.0.item", "no", "yes").in_text(2..5);
+        scenario.0.source.blame(fault).annotated()
+    };
+    let with = |item| {
+        scenario(&format!(
+            "[[attacks.scripted]]\nat = 0\nadd = 1\nitem = {item}"
+        ))
+    };
+    assert!(shown(with("'a.bad.c'")).contains("4 | item = 'a.bad.c'\n  |           ^^^\n"));
+    assert!(shown(with("'''\n\n bad'''")).contains("6 |  bad'''\n  |  ^^^\n"));
+    assert!(shown(with(r#""\u0061.bad""#)).contains("4 | a.bad\n  |   ^^^\n"));
+    let set = with("'x'").with("attacks.scripted.0.item", "b.bad");
+    let shown = shown(set.unwrap());
+    let columns = |word| shown.lines().skip(1).find_map(|line| line.find(word));
+    assert_eq!(columns("bad").unwrap(), columns("^^^").unwrap(), "{shown}");
+}
+
+#[test]
+fn a_huge_list_is_refused_before_it_is_parsed() {
+    let text = format!("seed = [{}]", "1,".repeat(2_100_000));
+    assert!(refusal(&text).contains("limit of 4 million"));
 }
 
 #[test]
@@ -46,7 +72,7 @@ fn deep_nesting_is_refused() {
 fn accept_or_refuse(result: Result<Scenario, InputError>) {
     match result {
         Ok(accepted) => assert_eq!(shown(&scenario(&accepted.to_toml())), shown(&accepted)),
-        Err(error) => assert!(!error.to_string().ends_with("help: "), "{error}"),
+        Err(error) => assert!(!error.annotated().ends_with("help: "), "{error}"),
     }
 }
 

@@ -58,15 +58,9 @@ impl Host {
 
     /// Lets the strategy work out its turn. Returns what it must pay for.
     pub(super) fn begin_turn(&mut self, node: NodeId, log: &Log, database: &[Value]) -> Work {
-        self.effects = self.strategy.take_turn(View {
-            node,
-            nodes: self.nodes,
-            log,
-            database,
-            slice: self.slice,
-            live: true,
-            shows_tables: false,
-        });
+        self.effects = self
+            .strategy
+            .take_turn(View::new(node, self.nodes, log, database, self.slice));
         self.effects.work
     }
 }
@@ -90,6 +84,7 @@ impl Node {
             assessed,
             work,
             commands,
+            ..
         } = mem::take(&mut self.host.effects);
         self.host.has_turn = false;
         let counts = &mut tally.summary;

@@ -3,7 +3,7 @@
 use super::layout::Layout;
 use super::node::Costs;
 use super::threats::Threats;
-use crate::scenario::settings::{Settings, Utility};
+use crate::scenario::settings::Settings;
 
 pub(super) fn describe(settings: &Settings, layout: &Layout, threats: &Threats) -> Vec<String> {
     let Layout {
@@ -79,27 +79,16 @@ pub(crate) fn workload(settings: &Settings) -> Vec<(&'static str, f64)> {
 }
 
 /// The largest share of a pub_fog's time that goes into storing readings.
-fn busiest_load(
-    settings: &Settings,
-    Layout {
-        topology,
-        catalogue,
-    }: &Layout,
-) -> f64 {
+fn busiest_load(settings: &Settings, layout: &Layout) -> f64 {
     let cost = Costs::new(&settings.processor).of_reading(false);
-    let share = cost.as_secs_f64() / settings.duration.as_secs_f64();
-    let per_meter = |utility: &Utility| {
-        share * utility.expected_readings(settings.duration) / f64::from(utility.meters)
-    };
-    let per_meter: Vec<_> = settings.utilities.iter().map(per_meter).collect();
     let load = |node| {
-        per_meter
-            .iter()
-            .enumerate()
-            .map(|(id, load)| load * catalogue.lifetimes(node, id).len() as f64)
-            .sum()
+        let readings = settings.utilities.iter().enumerate().map(|(id, utility)| {
+            let meters = layout.catalogue.lifetimes(node, id).len() as f64;
+            utility.expected_readings(settings.duration) * meters / f64::from(utility.meters)
+        });
+        readings.sum::<f64>() * cost.as_secs_f64() / settings.duration.as_secs_f64()
     };
-    topology.pub_fogs().map(load).fold(0.0, f64::max)
+    layout.topology.pub_fogs().map(load).fold(0.0, f64::max)
 }
 
 #[cfg(test)]

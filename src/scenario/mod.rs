@@ -165,12 +165,8 @@ impl Scenario {
         let blame = |fault| source.blame(fault);
         let mut keys = Reader::new(&source.written);
         resolve::check_version(&mut keys).map_err(blame)?;
-        let sets: Vec<_> = source
-            .overrides
-            .iter()
-            .filter(|change| change.listed_at.is_none())
-            .cloned()
-            .collect();
+        let mut sets = source.overrides.clone();
+        sets.retain(|change| change.listed_at.is_none());
         let (plan, axes) = SweepPlan::read(&mut keys, &sets).map_err(blame)?;
         let mut files = Files::new(&source, &cache, &mut keys).map_err(blame)?;
         let settings =
@@ -178,26 +174,16 @@ impl Scenario {
                 Refusal::Scenario(fault) => blame(fault),
                 Refusal::Import(error) => error,
             })?;
-        let Files {
-            folder,
-            read: files,
-            ..
-        } = files;
-        let Reader {
-            filled,
-            derived,
-            warnings,
-            ..
-        } = keys;
+        let (folder, files) = (files.folder, files.read);
         Ok(Self(Arc::new(Resolved {
             source,
             cache,
             settings,
             plan,
             axes,
-            filled,
-            derived,
-            warnings,
+            filled: keys.filled,
+            derived: keys.derived,
+            warnings: keys.warnings,
             folder,
             files,
         })))

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use serde::de::DeserializeOwned;
 use serde_path_to_error::Segment;
-use toml::{Table, Value};
+use toml::Value;
 
 use super::delay;
 use super::deserializer::ValueDeserializer;
@@ -23,15 +23,7 @@ pub(super) static DEFAULTS: LazyLock<Value> =
 
 /// The default utilities, each with nothing set.
 pub(super) fn default_utilities() -> Value {
-    let names = DEFAULTS["utilities"]
-        .as_table()
-        .into_iter()
-        .flat_map(Table::keys);
-    Value::Table(
-        names
-            .map(|name| (name.clone(), Table::new().into()))
-            .collect(),
-    )
+    Value::Table(toml::toml! { [electricity] [water] [gas] })
 }
 
 /// A scenario's keys while they are being read.

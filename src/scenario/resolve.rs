@@ -163,11 +163,8 @@ fn check_places(
 }
 
 fn count(backbone: &Backbone, role: &Role) -> u32 {
-    backbone
-        .nodes
-        .iter()
-        .filter(|node| node.role == *role)
-        .count() as u32
+    let nodes = backbone.nodes.iter();
+    nodes.filter(|node| node.role == *role).count() as u32
 }
 
 /// Makes `key` the number of such nodes that the backbone has.
@@ -177,11 +174,8 @@ fn follow_backbone(keys: &mut Reader, key: &Key, nodes: u32) -> Result<(), Fault
         return Ok(());
     }
     let cause = format!("the backbone has {nodes} of these nodes");
-    Err(Fault::at(
-        key,
-        cause,
-        "leave this key out, or change the backbone",
-    ))
+    let fix = "leave this key out, or change the backbone";
+    Err(Fault::at(key, cause, fix))
 }
 
 fn fit_pub_fogs(
@@ -263,16 +257,10 @@ fn utility(
         (_, Some(Measure::Volume)) => "water",
         _ => "electricity",
     };
-    if let Some(trace) = &trace {
-        keys.warn(&name, &trace.skipped);
-    }
+    keys.warn(&name, trace.iter().flat_map(|trace| &trace.skipped));
     if DEFAULTS["utilities"].get(&lowercase).is_none() && keys.find(at.join("kind")).is_none() {
-        keys.warn(
-            &name,
-            [format!(
-                "taken to be {kind}; set `kind` to electricity, water or gas"
-            )],
-        );
+        let warning = format!("taken to be {kind}; set `kind` to electricity, water or gas");
+        keys.warn(&name, [warning]);
     }
     if let Some(trace) = &trace {
         keys.derive(at.join("kind"), kind);

@@ -57,15 +57,9 @@ impl Scenario {
             identity.insert(key.to_string(), text);
         }
         // Their order matters too.
-        let names = self
-            .settings()
-            .utilities
-            .iter()
-            .map(|utility| utility.name.as_str());
-        identity.insert(
-            "utilities".into(),
-            print::inline(&Vec::from_iter(names).into()),
-        );
+        let utilities = self.settings().utilities.iter();
+        let names = Vec::from_iter(utilities.map(|utility| utility.name.as_str()));
+        identity.insert("utilities".into(), print::inline(&names.into()));
         Ok(identity)
     }
 

@@ -27,18 +27,12 @@ impl Override {
     pub(super) fn parse(key: &str, text: &str) -> Result<Self, InputError> {
         let refuse =
             |cause: &str, fix| InputError::new(format!("--set {key}={text}: {cause}"), fix);
-        let value = parse_value(text).map_err(|error| {
-            refuse(
-                &error.cause,
-                r#"write a list like ["a", "b"] and a table like { key = "a" }"#,
-            )
-        })?;
+        let fix = r#"write a list like ["a", "b"] and a table like { key = "a" }"#;
+        let value = parse_value(text).map_err(|error| refuse(&error.cause, fix))?;
         let key = Key::from(key);
         if key.0.len() > MAX_DEPTH {
-            return Err(refuse(
-                "the key is nested too deeply",
-                "name a key of the scenario",
-            ));
+            let fix = "name a key of the scenario";
+            return Err(refuse("the key is nested too deeply", fix));
         }
         Ok(Self {
             key,
@@ -74,11 +68,8 @@ impl Override {
                 }
                 _ => {
                     let cause = format!("`{parent}` has no keys inside it");
-                    return Err(Fault::at(
-                        &self.key,
-                        cause,
-                        format!("end the key at `{parent}`"),
-                    ));
+                    let fix = format!("end the key at `{parent}`");
+                    return Err(Fault::at(&self.key, cause, fix));
                 }
             };
         }
@@ -99,15 +90,10 @@ impl Override {
         match listed.as_table() {
             Some(listed) if !(inside.is_empty() || is_kind || listed.contains_key(*name)) => {
                 let advice = suggest(name, listed.keys().map(String::as_str));
-                let fix = format!(
-                    "{advice} (to add a utility, first set utilities.{}={{}})",
-                    print::name(name)
-                );
-                Err(Fault::at(
-                    &self.key,
-                    format!("there is no utility {name:?}"),
-                    fix,
-                ))
+                let key = print::name(name);
+                let fix = format!("{advice} (to add a utility, first set utilities.{key}={{}})");
+                let cause = format!("there is no utility {name:?}");
+                Err(Fault::at(&self.key, cause, fix))
             }
             _ => Ok(()),
         }
@@ -135,21 +121,17 @@ pub(super) fn value_text(value: &Value) -> String {
 
 /// Turns the short form of the key `name` into its table.
 pub(super) fn expand(name: &str, value: &mut Value) {
-    let pairs = match (name, &*value) {
-        ("sites" | "homes" | "trace" | "backbone", Value::String(_)) => {
-            vec![("file", value.clone())]
-        }
-        (_, Value::String(_)) if delay::KEYS.contains(&name) => {
-            vec![("dist", "constant".into()), ("mean", value.clone())]
+    let mut table = Table::new();
+    match name {
+        _ if !value.is_str() => return,
+        "sites" | "homes" | "trace" | "backbone" => table.insert("file".into(), value.clone()),
+        _ if delay::KEYS.contains(&name) => {
+            table.insert("dist".into(), "constant".into());
+            table.insert("mean".into(), value.clone())
         }
         _ => return,
     };
-    *value = Value::Table(
-        pairs
-            .into_iter()
-            .map(|(name, value)| (name.to_owned(), value))
-            .collect(),
-    );
+    *value = Value::Table(table);
 }
 
 /// A scenario as it was written.
@@ -181,17 +163,11 @@ impl Source {
 
     /// A copy without some keys of the top level.
     pub(super) fn without(&self, names: &[&str]) -> Self {
-        let keys = self.written.as_table().into_iter().flatten();
-        let keys = keys.filter(|(name, _)| !names.contains(&name.as_str()));
-        Self {
-            file: self.file.clone(),
-            text: self.text.clone(),
-            written: Value::Table(
-                keys.map(|(name, value)| (name.clone(), value.clone()))
-                    .collect(),
-            ),
-            overrides: self.overrides.clone(),
+        let mut source = self.clone();
+        if let Some(table) = source.written.as_table_mut() {
+            table.retain(|name, _| !names.contains(&name));
         }
+        source
     }
 
     /// Applies overrides, each a key and the text of its value.

@@ -38,30 +38,18 @@ impl Column {
             match &shape[metric.name] {
                 Value::Object(spread) => {
                     for part in spread.keys() {
-                        add(
-                            &[metric.name, part],
-                            "_",
-                            format!("{}, {part}", metric.label),
-                            metric.unit,
-                        );
+                        let label = format!("{}, {part}", metric.label);
+                        add(&[metric.name, part], "_", label, metric.unit);
                     }
                 }
                 _ => add(&[metric.name], "", metric.label.to_owned(), metric.unit),
             }
         }
         for (name, unit) in utilities {
-            for (field, unit) in [
-                ("meters", ""),
-                ("readings", ""),
-                ("metered", unit),
-                ("recorded", unit),
-            ] {
-                add(
-                    &["utilities", name, field],
-                    ".",
-                    format!("{name}, {field}"),
-                    unit,
-                );
+            let fields = ["meters", "readings", "metered", "recorded"];
+            for (field, unit) in fields.into_iter().zip(["", "", unit, unit]) {
+                let label = format!("{name}, {field}");
+                add(&["utilities", name, field], ".", label, unit);
             }
         }
         columns
@@ -69,10 +57,7 @@ impl Column {
 
     /// The cell of a saved summary. It is empty if the program that saved it lacked this metric.
     pub(super) fn cell(&self, summary: &Value) -> Option<Number> {
-        let value = self
-            .path
-            .iter()
-            .try_fold(summary, |value, name| value.get(name));
+        let value = self.path.iter().try_fold(summary, Value::get);
         value?.as_number().cloned()
     }
 }

@@ -35,14 +35,9 @@ impl FromStr for Shard {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let parts = text.split_once('/');
-        parts
-            .and_then(|(index, count)| {
-                Some(Self {
-                    index: index.parse().ok()?,
-                    count: count.parse().ok()?,
-                })
-            })
+        let (index, count) = text.split_once('/').unwrap_or_default();
+        (index.parse().ok().zip(count.parse().ok()))
+            .map(|(index, count)| Self { index, count })
             .filter(|shard| (1..=shard.count).contains(&shard.index) && shard.count <= MAX_SHARDS)
             .ok_or_else(|| {
                 format!("write I/N, like 1/4, with I from 1 to N and N at most {MAX_SHARDS}")

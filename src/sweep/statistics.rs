@@ -34,10 +34,7 @@ impl Estimate {
             values.iter().sum::<f64>() / n
         };
         let interval = StudentsT::new(0.0, 1.0, n - 1.0).ok().map(|student| {
-            let squares: f64 = values
-                .iter()
-                .map(|value| (value - mean) * (value - mean))
-                .sum();
+            let squares: f64 = values.iter().map(|x| (x - mean) * (x - mean)).sum();
             let half = student.inverse_cdf(QUANTILE) * (squares / (n - 1.0) / n).sqrt();
             [mean - half, mean + half]
         });

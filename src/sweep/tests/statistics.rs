@@ -1,5 +1,7 @@
 //! Intervals against SciPy: `stats.t.interval`, `binomtest().proportion_ci` and `ttest_rel`.
 
+use std::num::NonZero;
+
 use super::*;
 
 #[track_caller]
@@ -58,21 +60,10 @@ fn differences_pair_by_replication_and_match_scipy() {
     let sweep =
         sweep("sweep.replications = 5\n[sweep.axes]\nrecovery.strategy = ['paper', 'exact']");
     // The second replication lacks its partner.
-    let events = [
-        Some(10),
-        Some(12),
-        None,
-        Some(99),
-        Some(20),
-        Some(25),
-        Some(30),
-        Some(31),
-        Some(40),
-        Some(47),
-    ];
+    let events = [10, 12, 0, 99, 20, 25, 30, 31, 40, 47].map(NonZero::new);
     let next = AtomicUsize::new(0);
     let simulate = |_: &Scenario| {
-        let events = events[next.fetch_add(1, Relaxed)].ok_or("lost")?;
+        let events = events[next.fetch_add(1, Relaxed)].ok_or("lost")?.get();
         Ok(Summary {
             events,
             ..Summary::default()

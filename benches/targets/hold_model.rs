@@ -12,16 +12,11 @@ use rand_distr::Exp1;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use simcore::{Event, EventHandler, Simulation, SimulationContext};
 
-/// A number of pending events, and how far ahead each new one lies.
-#[derive(Clone, Copy)]
-pub(crate) struct Case {
-    pub name: &'static str,
-    pending: u32,
-    delay: Delay,
-}
+/// A name, a number of pending events, and how far ahead each new one lies.
+pub(crate) type Case = (&'static str, u32, Delay);
 
 #[derive(Clone, Copy)]
-enum Delay {
+pub(crate) enum Delay {
     /// With a mean of one second.
     Exponential,
     /// Fifteen minutes, so that all events fall on the same instants.
@@ -31,41 +26,13 @@ enum Delay {
 }
 
 pub(crate) const CASES: [Case; 7] = [
-    Case {
-        name: "10^5 pending",
-        pending: 100_000,
-        delay: Delay::Exponential,
-    },
-    Case {
-        name: "10^6 pending",
-        pending: 1_000_000,
-        delay: Delay::Exponential,
-    },
-    Case {
-        name: "bursts of 10^5",
-        pending: 100_000,
-        delay: Delay::Constant,
-    },
-    Case {
-        name: "4 pending",
-        pending: 4,
-        delay: Delay::Exponential,
-    },
-    Case {
-        name: "16 pending",
-        pending: 16,
-        delay: Delay::Exponential,
-    },
-    Case {
-        name: "100 pending",
-        pending: 100,
-        delay: Delay::Exponential,
-    },
-    Case {
-        name: "mixed delays, 10^5 pending",
-        pending: 100_000,
-        delay: Delay::Mixed,
-    },
+    ("10^5 pending", 100_000, Delay::Exponential),
+    ("10^6 pending", 1_000_000, Delay::Exponential),
+    ("bursts of 10^5", 100_000, Delay::Constant),
+    ("4 pending", 4, Delay::Exponential),
+    ("16 pending", 16, Delay::Exponential),
+    ("100 pending", 100, Delay::Exponential),
+    ("mixed delays, 10^5 pending", 100_000, Delay::Mixed),
 ];
 
 impl Delay {
@@ -102,15 +69,15 @@ impl Engine {
     }
 
     /// The engine with its pending events, each of which has been renewed about twice.
-    pub(crate) fn hold_model(self, case: Case) -> HoldModel {
+    pub(crate) fn hold_model(self, (_, pending, delay): Case) -> HoldModel {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
-        let delay = move || case.delay.seconds(&mut rng);
+        let delay = move || delay.seconds(&mut rng);
         let mut model = match self {
-            Self::Fogmend => on_fogmend(case.pending, delay),
-            Self::BinaryHeap => on_binary_heap(case.pending, delay),
-            Self::Simcore => on_simcore(case.pending, delay),
+            Self::Fogmend => on_fogmend(pending, delay),
+            Self::BinaryHeap => on_binary_heap(pending, delay),
+            Self::Simcore => on_simcore(pending, delay),
         };
-        model(2 * u64::from(case.pending));
+        model(2 * u64::from(pending));
         model
     }
 }

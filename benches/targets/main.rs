@@ -58,7 +58,7 @@ fn kernel() -> Result<()> {
         let [ours, heap, simcore] = seconds.map(|seconds| HOLDS as f64 / seconds / 1e6);
         println!(
             "| {} | {ours:.1} | {heap:.1} | {simcore:.1} | {:.1} | {:.1} |",
-            case.name,
+            case.0,
             ours / heap,
             ours / simcore
         );

@@ -9,7 +9,7 @@ use super::geography::{Area, Point, distance, great_circle};
 use crate::city::measure::outcome::NodeKind;
 use crate::db::NodeId;
 use crate::files::{InputError, closest};
-use crate::import::{Backbone, Place, Role};
+use crate::import::{Backbone, BackboneNode, Place, Role, Site};
 use crate::kernel::Span;
 use crate::kernel::random::stream;
 use crate::scenario::Scenario;
@@ -59,12 +59,7 @@ impl Topology {
         let mut spine = Spine::new(backbone, &topology.area);
         topology.add_usc_fogs(settings, &mut spine);
         topology.add_pub_fogs(settings, &mut spine);
-        for vertex in spine.take(|_| true, topology.vertices.len()) {
-            topology.vertices.push(Vertex {
-                kind: NodeKind::Router,
-                ..vertex
-            });
-        }
+        spine.hand_out(|_| true, NodeKind::Router, &mut topology.vertices);
         match backbone {
             Some(backbone) => topology.link_backbone(backbone, &spine.ids, settings),
             None => topology.link_directly(settings),
@@ -103,19 +98,15 @@ impl Topology {
         key: &str,
     ) -> Result<NodeId, InputError> {
         let names = || self.vertices.iter().map(|vertex| vertex.name.as_str());
-        names()
-            .position(|known| known == name)
-            .map(|index| NodeId(index as u16))
-            .ok_or_else(|| {
-                let fix = match closest(name, names()) {
-                    Some(likely) => format!("did you mean `{likely}`?"),
-                    None => format!(
-                        "name a node such as `{}`",
-                        self.name(NodeId(self.pub_fogs.start))
-                    ),
-                };
-                scenario.error_at(key, format!("there is no node `{name}`"), fix)
-            })
+        if let Some(index) = names().position(|known| known == name) {
+            return Ok(NodeId(index as u16));
+        }
+        let example = self.name(NodeId(self.pub_fogs.start));
+        let fix = match closest(name, names()) {
+            Some(likely) => format!("did you mean `{likely}`?"),
+            None => format!("name a node such as `{example}`"),
+        };
+        Err(scenario.error_at(key, format!("there is no node `{name}`"), fix))
     }
 
     fn add_usc_fogs(&mut self, settings: &Settings, spine: &mut Spine<'_>) {
@@ -126,15 +117,8 @@ impl Topology {
             .sum();
         for utility in &settings.utilities {
             let first = self.vertices.len();
-            let listed = spine.take(
-                |role| matches!(role, Role::UscFog(name) if *name == utility.name),
-                first,
-            );
-            self.vertices
-                .extend(listed.into_iter().map(|vertex| Vertex {
-                    kind: NodeKind::UscFog,
-                    ..vertex
-                }));
+            let serves = |role: &Role| matches!(role, Role::UscFog(name) if *name == utility.name);
+            spine.hand_out(serves, NodeKind::UscFog, &mut self.vertices);
             for index in self.vertices.len()..first + utility.usc_fogs as usize {
                 let name = match index - first {
                     0 => format!("usc-{}", utility.name),
@@ -160,29 +144,26 @@ impl Topology {
             point,
             place,
         };
-        let added: Vec<_> = if let Some(sites) = &settings.city.sites {
+        if let Some(sites) = &settings.city.sites {
             let mut chosen =
                 index::sample(&mut stream(settings.seed, "sites"), sites.len(), count).into_vec();
             chosen.sort_unstable();
             let site = |index: usize| {
-                let place = sites[index].place;
-                vertex(
-                    index,
-                    sites[index].name.clone(),
-                    self.area.project(place),
-                    Some(place),
-                )
+                let Site { name, place } = sites[index].clone();
+                vertex(index, name, self.area.project(place), Some(place))
             };
-            chosen.into_iter().map(site).collect()
+            self.vertices.extend(chosen.into_iter().map(site));
         } else if self.direct {
             let points = self.area.spread(count).into_iter().enumerate();
-            points
-                .map(|(index, point)| vertex(index, None, point, None))
-                .collect()
+            self.vertices
+                .extend(points.map(|(index, point)| vertex(index, None, point, None)));
         } else {
-            spine.take(|role| *role == Role::PubFog, first)
-        };
-        self.vertices.extend(added);
+            spine.hand_out(
+                |role| *role == Role::PubFog,
+                NodeKind::PubFog,
+                &mut self.vertices,
+            );
+        }
         self.pub_fogs = first as u16..self.vertices.len() as u16;
     }
 
@@ -268,7 +249,7 @@ fn area(settings: &Settings) -> Area {
 
 /// The nodes of the backbone, which are handed out by role.
 struct Spine<'a> {
-    waiting: Vec<Option<(&'a Role, Vertex)>>,
+    waiting: Vec<Option<(&'a BackboneNode, Point)>>,
     /// The number that each one got.
     ids: Vec<NodeId>,
 }
@@ -278,33 +259,31 @@ impl<'a> Spine<'a> {
         let placed = backbone
             .into_iter()
             .flat_map(|b| b.nodes.iter().zip(backbone_points(b, area)));
-        let waiting: Vec<_> = placed
-            .map(|(node, point)| {
-                let vertex = Vertex {
-                    name: node.name.clone(),
-                    kind: NodeKind::PubFog,
-                    point,
-                    place: node.place,
-                };
-                Some((&node.role, vertex))
-            })
-            .collect();
+        let waiting: Vec<_> = placed.map(Some).collect();
         Self {
             ids: vec![NodeId(0); waiting.len()],
             waiting,
         }
     }
 
-    /// Takes the nodes with a wanted role, and numbers them from `first`.
-    fn take(&mut self, wanted: impl Fn(&Role) -> bool, first: usize) -> Vec<Vertex> {
-        let mut taken = Vec::new();
+    /// Adds the nodes with a wanted role to the `vertices`, as nodes of this `kind`.
+    fn hand_out(
+        &mut self,
+        wanted: impl Fn(&Role) -> bool,
+        kind: NodeKind,
+        vertices: &mut Vec<Vertex>,
+    ) {
         for (node, id) in self.waiting.iter_mut().zip(&mut self.ids) {
-            if let Some((_, vertex)) = node.take_if(|(role, _)| wanted(role)) {
-                *id = NodeId((first + taken.len()) as u16);
-                taken.push(vertex);
+            if let Some((node, point)) = node.take_if(|(node, _)| wanted(&node.role)) {
+                *id = NodeId(vertices.len() as u16);
+                vertices.push(Vertex {
+                    name: node.name.clone(),
+                    kind,
+                    point,
+                    place: node.place,
+                });
             }
         }
-        taken
     }
 }
 
@@ -318,30 +297,23 @@ fn backbone_points(backbone: &Backbone, area: &Area) -> Vec<Point> {
         .collect();
     loop {
         let mut sums = vec![([0.0; 2], 0.0); points.len()];
-        for [node, neighbour] in backbone
-            .links
-            .iter()
-            .flat_map(|link| [link.ends, [link.ends[1], link.ends[0]]])
-        {
+        let ends = backbone.links.iter().map(|link| link.ends);
+        for [node, neighbour] in ends.flat_map(|[a, b]| [[a, b], [b, a]]) {
             if let (None, Some([x, y])) = (points[node], points[neighbour]) {
                 let (sum, count) = &mut sums[node];
                 (*sum, *count) = ([sum[0] + x, sum[1] + y], *count + 1.0);
             }
         }
         if sums.iter().all(|(_, count)| *count == 0.0) {
-            let fallback = area.spread(points.len());
-            return points
-                .into_iter()
-                .zip(fallback)
-                .map(|(point, spread)| point.unwrap_or(spread))
+            let spread = area.spread(points.len()).into_iter().zip(points);
+            return spread
+                .map(|(spread, point)| point.unwrap_or(spread))
                 .collect();
         }
-        for (point, (sum, count)) in points
-            .iter_mut()
-            .zip(sums)
-            .filter(|(_, (_, count))| *count > 0.0)
-        {
-            *point = Some(sum.map(|sum| 0.9 * sum / count));
+        for (point, (sum, count)) in points.iter_mut().zip(sums) {
+            if count > 0.0 {
+                *point = Some(sum.map(|sum| 0.9 * sum / count));
+            }
         }
     }
 }

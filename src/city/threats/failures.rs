@@ -68,29 +68,25 @@ pub(super) fn plan(scenario: &Scenario, topology: &Topology) -> Result<Vec<Outag
     let failures = &settings.failures;
     let mut outages = Vec::new();
 
-    let mut add_random = |name: &str,
-                          per_second: f64,
-                          count: usize,
-                          component: fn(u32) -> Component| {
+    let node: fn(u32) -> Component = |node| Component::Node(NodeId(node as u16));
+    for (name, rate, count, component) in [
+        ("node", failures.nodes, topology.vertices.len(), node),
+        (
+            "link",
+            failures.links,
+            topology.edges.len(),
+            Component::Link,
+        ),
+    ] {
         let [times, mut rng] =
             ["times", "outages"].map(|what| stream(settings.seed, &format!("{name} {what}")));
-        outages.extend(
-            Poisson::new(per_second, Time::ZERO + settings.duration, times).map(|start| Outage {
-                component: component(rng.random_range(0..count as u32)),
-                start,
-                end: start + draw(failures.downtime, &mut rng),
-            }),
-        );
-    };
-    add_random("node", failures.nodes.0, topology.vertices.len(), |node| {
-        Component::Node(NodeId(node as u16))
-    });
-    add_random(
-        "link",
-        failures.links.0,
-        topology.edges.len(),
-        Component::Link,
-    );
+        let starts = Poisson::new(rate.0, Time::ZERO + settings.duration, times);
+        outages.extend(starts.map(|start| Outage {
+            component: component(rng.random_range(0..count as u32)),
+            start,
+            end: start + draw(failures.downtime, &mut rng),
+        }));
+    }
 
     for (index, outage) in failures.scripted.iter().enumerate() {
         let start = Time::ZERO + outage.at;
@@ -112,20 +108,12 @@ fn find(
     topology: &Topology,
 ) -> Result<Vec<Component>, InputError> {
     let key = |name| format!("failures.scripted.{index}.{name}");
+    let node = |name, at| topology.find(name, scenario, &key(at));
     let [a, b] = match part {
-        Part::Node(name) => {
-            return Ok(vec![Component::Node(topology.find(
-                name,
-                scenario,
-                &key("node"),
-            )?)]);
-        }
+        Part::Node(name) => return Ok(vec![Component::Node(node(name, "node")?)]),
         Part::Link(names) => names,
     };
-    let ends = [
-        topology.find(a, scenario, &key("link"))?,
-        topology.find(b, scenario, &key("link"))?,
-    ];
+    let ends = [node(a, "link")?, node(b, "link")?];
     let between = (0..)
         .zip(&topology.edges)
         .filter(|(_, edge)| edge.ends == ends || edge.ends == [ends[1], ends[0]]);

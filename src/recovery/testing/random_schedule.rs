@@ -4,6 +4,8 @@
 //! deliveries at random. Messages are delayed, reordered and repeated. The truth is kept here,
 //! outside the protocol, by running the benign transactions on a second set of databases.
 
+use std::collections::BTreeMap;
+
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
@@ -149,46 +151,31 @@ impl Case {
                     .collect(),
             }
         };
-        let (mut real, mut right) = (Execution::new(&formula), Execution::new(&formula));
-        let mut ops = Vec::new();
-        for Fetched {
-            source,
-            value,
-            truth,
-            ..
-        } in self
-            .fetched
-            .extract_if(.., |f| f.reader == node && self.rng.random_bool(0.4))
-        {
-            let value = member.responder.on_fetch(source, value);
-            real.read(value);
-            right.read(truth);
+        let is_used = |fetched: &mut Fetched| fetched.reader == node && self.rng.random_bool(0.4);
+        let (mut ops, mut truths) = (Vec::new(), BTreeMap::new());
+        for fetched in self.fetched.extract_if(.., is_used) {
+            let Fetched { source, value, .. } = fetched;
             ops.push(Op::RemoteRead { source, value });
+            truths.insert(source, fetched.truth);
         }
-        let mut notable = !ops.is_empty();
-        for (writes, item) in steps {
-            let before = member.database[item.index()];
+        let notable = !ops.is_empty() || steps.iter().any(|&(_, item)| member.is_blocked(item));
+        ops.extend(steps.into_iter().map(|(writes, item)| {
+            let (before, after) = (0, 0);
             if writes {
-                notable |= member.is_blocked(item);
-                member.database[item.index()] = real.write();
-                if !malicious {
-                    truth[item.index()] = right.write();
-                }
-                ops.push(Op::Write {
+                Op::Write {
                     item,
                     before,
-                    after: member.database[item.index()],
-                });
+                    after,
+                }
             } else {
-                real.read(before);
-                right.read(truth[item.index()]);
-                ops.push(Op::Read {
-                    item,
-                    value: before,
-                });
+                Op::Read { item, value: 0 }
             }
+        }));
+        if !malicious {
+            Execution::new(&formula).run(&mut ops.clone(), truth, |source, _| truths[&source]);
         }
-        drop((real, right));
+        let fetch = |source, value| member.responder.on_fetch(source, value);
+        Execution::new(&formula).run(&mut ops, &mut member.database, fetch);
         self.clock += self.rng.random_range(0..2);
         let txn = member
             .log

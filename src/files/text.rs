@@ -10,7 +10,7 @@ use std::path::Path;
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::InputError;
 
@@ -21,25 +21,26 @@ const MAX_LINE_BYTES: usize = 64 << 20;
 const CHUNK_BYTES: usize = 64 << 10;
 
 /// A character encoding, written as any of its WHATWG labels, such as `"windows-1250"`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(into = "String")]
 pub(crate) struct Encoding(&'static encoding_rs::Encoding);
 
-impl TryFrom<String> for Encoding {
-    type Error = String;
-
-    fn try_from(label: String) -> Result<Self, String> {
-        encoding_rs::Encoding::for_label_no_replacement(label.as_bytes())
-            .map(Self)
-            .ok_or_else(|| {
-                format!("unknown encoding `{label}`, expected one like `utf-8` or `windows-1250`")
-            })
+impl<'de> Deserialize<'de> for Encoding {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let label = String::deserialize(deserializer)?;
+        let fix = "write one like `utf-8` or `windows-1250`";
+        let unknown = || InputError::new(format!("unknown encoding `{label}`"), fix).into_serde();
+        Self::named(&label).ok_or_else(unknown)
     }
 }
 
 impl Encoding {
     /// What is assumed of a file that is not Unicode.
     pub(crate) const FALLBACK: Self = Self(&encoding_rs::WINDOWS_1252_INIT);
+
+    pub(crate) fn named(label: &str) -> Option<Self> {
+        encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()).map(Self)
+    }
 }
 
 impl From<Encoding> for String {

@@ -7,8 +7,8 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::number::Scale;
-use super::unit::Unit;
 use crate::files::text::Encoding;
+use crate::units::{LengthUnit, Unit};
 
 /// `[utilities.NAME.trace]`. Whatever is unset is found from the file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -84,24 +84,6 @@ pub(crate) struct BackboneKeys {
     pub latency_unit: Option<String>,
 }
 
-impl From<PathBuf> for PositionKeys {
-    fn from(file: PathBuf) -> Self {
-        Self {
-            file,
-            ..Self::default()
-        }
-    }
-}
-
-impl From<PathBuf> for BackboneKeys {
-    fn from(file: PathBuf) -> Self {
-        Self {
-            file,
-            ..Self::default()
-        }
-    }
-}
-
 /// How a meter file arranges its readings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -137,16 +119,6 @@ pub(crate) enum Gaps {
     Empty,
     /// That it lasted: the file has a row only where the value changes.
     Hold,
-}
-
-/// The unit of `x` and `y`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum LengthUnit {
-    M,
-    Km,
-    Ft,
-    Mi,
 }
 
 /// How to read a date like `01/02/03`.
@@ -245,4 +217,11 @@ impl<'de> Deserialize<'de> for Words {
 
         deserializer.deserialize_any(Visitor)
     }
+}
+
+/// What the user has said about the form of a table.
+pub(crate) struct Form {
+    pub encoding: Option<Encoding>,
+    pub separator: Option<char>,
+    pub header_line: Option<u64>,
 }

@@ -1,8 +1,9 @@
 //! Numbers as spreadsheets and exports spell them, read exactly.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::keys::DecimalMark;
+use crate::files::InputError;
 
 /// The decimal places of a fixed-point value.
 pub(super) const PLACES: i32 = 15;
@@ -105,8 +106,8 @@ impl Decimal {
 }
 
 /// A factor on the values of a file.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "f64", into = "f64")]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(into = "f64")]
 pub(crate) struct Scale(Decimal);
 
 impl Scale {
@@ -118,15 +119,16 @@ impl Scale {
     }
 }
 
-impl TryFrom<f64> for Scale {
-    type Error = &'static str;
-
+impl<'de> Deserialize<'de> for Scale {
     /// The shortest spelling of a float is the decimal that the user wrote.
-    fn try_from(factor: f64) -> Result<Self, Self::Error> {
-        Decimal::parse_small(&factor.to_string())
-            .filter(|_| (1e-6..=1e6).contains(&factor))
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let factor = f64::deserialize(deserializer)?;
+        let exact =
+            Decimal::parse_small(&factor.to_string()).filter(|_| (1e-6..=1e6).contains(&factor));
+        let fix = "write a factor from 0.000001 to 1000000";
+        exact
             .map(Self)
-            .ok_or("expected a factor from 0.000001 to 1000000")
+            .ok_or_else(|| InputError::new("is out of range", fix).into_serde())
     }
 }
 
@@ -154,32 +156,13 @@ pub(super) fn mark_shown_by(text: &str) -> Option<DecimalMark> {
 
 /// Whether a cell is one of the usual ways to say that there is no value.
 pub(super) fn is_missing(text: &str) -> bool {
-    const MARKERS: [&str; 22] = [
-        "",
-        "?",
-        ".",
-        "-",
-        "--",
-        "---",
-        "–",
-        "—",
-        "na",
-        "n/a",
-        "n.a.",
-        "<na>",
-        "#n/a",
-        "nan",
-        "nat",
-        "null",
-        "\\n",
-        "none",
-        "nil",
-        "missing",
-        "unknown",
-        "unavailable",
-    ];
-    !text.starts_with(|c: char| c.is_ascii_digit())
-        && MARKERS.iter().any(|word| word.eq_ignore_ascii_case(text))
+    const MARKERS: &str = "? . - -- --- – — na n/a n.a. <na> #n/a nan nat null \\n none nil \
+        missing unknown unavailable";
+    text.is_empty()
+        || !text.starts_with(|c: char| c.is_ascii_digit())
+            && MARKERS
+                .split(' ')
+                .any(|word| word.eq_ignore_ascii_case(text))
 }
 
 /// Whether a cell is the `#####` that a spreadsheet shows in a column that is too narrow.

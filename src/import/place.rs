@@ -1,10 +1,19 @@
 //! Coordinates, as files of positions and GraphML both give them.
 
-use super::keys::LengthUnit;
+use super::notes::quoted;
 use super::number::Decimal;
-use super::table::{is_among, words};
-use super::{Place, quoted};
+use super::words::words;
 use crate::files::InputError;
+use crate::units::LengthUnit;
+
+/// A position as a file gives it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Place {
+    /// Degrees north and east.
+    Globe { latitude: f64, longitude: f64 },
+    /// Metres east and north.
+    Plane { x: f64, y: f64 },
+}
 
 /// The largest coordinate on a plane, in metres: more than any map projection gives.
 const MAX_METRES: f64 = 1e8;
@@ -37,24 +46,10 @@ impl Axis {
 impl LengthUnit {
     /// The unit that a name such as `x_km` states. A `meter` is what stands at the position.
     pub(super) fn stated_in(name: &str) -> Option<Self> {
-        let words = words(name);
-        let spellings = [
-            (Self::Km, "km kilometre kilometres kilometer kilometers"),
-            (Self::Ft, "ft feet foot ftus usft"),
-            (Self::Mi, "mi mile miles"),
-            (Self::M, "m metre metres meters"),
-        ];
-        let is_said = |(_, names): &(Self, &str)| words.iter().any(|word| is_among(word, names));
-        spellings.into_iter().find(is_said).map(|(unit, _)| unit)
-    }
-
-    fn metres(self) -> f64 {
-        match self {
-            Self::M => 1.0,
-            Self::Km => 1000.0,
-            Self::Ft => 0.3048,
-            Self::Mi => 1609.344,
-        }
+        let words = words(name).into_iter().filter(|word| word != "meter");
+        words
+            .filter_map(|word| Self::named(&word))
+            .min_by_key(|&unit| unit == Self::M)
     }
 }
 

@@ -1,17 +1,19 @@
 //! Files of positions: fog sites and homes.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::keys::{LengthUnit, PositionKeys};
+use super::formats::open_table;
+use super::keys::{Form, PositionKeys};
+use super::notes::{Skips, quoted};
 use super::number::is_missing;
-use super::place::{self, Axis};
-use super::skips::Skips;
-use super::table::{Column, Content, Filter, Form, Numbers, Row, Table, is_among, names};
-use super::{Place, Positions, Site, quoted};
+use super::place::{self, Axis, Place};
+use super::table::{Column, Content, Filter, Numbers, Row, Table, column_names};
+use super::words::is_among;
 use crate::files::InputError;
-use crate::files::text::Encoding;
+use crate::units::LengthUnit;
 
 const MAX_POSITIONS: usize = 10_000_000;
 /// Where programs put what they cannot locate.
@@ -19,6 +21,23 @@ const NOWHERE: Place = Place::Globe {
     latitude: 0.0,
     longitude: 0.0,
 };
+
+/// The rows of a file of positions.
+#[derive(Debug)]
+pub(crate) struct Positions {
+    /// At least one, all on the globe or all on a plane.
+    pub sites: Arc<Vec<Site>>,
+    /// What was skipped and why, a line for each reason.
+    pub skipped: Vec<String>,
+}
+
+/// A row of a file of positions.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Site {
+    /// Unique in its file; `None` if the file has no column of names.
+    pub name: Option<String>,
+    pub place: Place,
+}
 
 /// The two columns of coordinates.
 enum Axes<'a> {
@@ -40,7 +59,7 @@ impl PositionKeys {
             separator: self.separator,
             header_line: self.header_line,
         };
-        let table = Table::open(path, &form)?;
+        let table = open_table(path, &form)?;
         let mut filter = Filter::new(&table, &self.filter)?;
         let mut axes = self.axes(&table)?;
         let name_columns = match &self.name {
@@ -59,11 +78,8 @@ impl PositionKeys {
                 continue;
             }
             let place = axes.place(row).map_err(|error| error.at_line(row.line))?;
-            let cells: Vec<_> = name_columns
-                .iter()
-                .map(|column| row.cell(column.index))
-                .collect();
-            let name = (!cells.is_empty()).then(|| cells.join(" ").trim().to_owned());
+            let name =
+                (!name_columns.is_empty()).then(|| row.joined(&name_columns).trim().to_owned());
             if let Some(name) = &name {
                 self.check_name(&table, name, place, &mut taken)
                     .map_err(|error| error.at_line(row.line))?;
@@ -71,7 +87,7 @@ impl PositionKeys {
             if sites.len() == MAX_POSITIONS {
                 let cause =
                     format!("the file has more than {MAX_POSITIONS} positions, which is the limit");
-                return Err(InputError::new(cause, "choose some with `filter`").at_line(row.line));
+                return Err(row.error(cause, "choose some with `filter`"));
             }
             lines_nowhere.extend((place == NOWHERE).then_some(row.line));
             sites.push(Site { name, place });
@@ -118,7 +134,7 @@ impl PositionKeys {
                 "is empty or was used by an earlier row",
                 "set `name` to columns that tell the rows apart, or to [] for no names",
             )
-        } else if self.encoding.is_none() && table.encoding == Encoding::FALLBACK && is_garbled() {
+        } else if table.source.is_encoding_assumed && is_garbled() {
             (
                 "is neither UTF-8 nor Western text",
                 "set `encoding` to the file's, such as \"windows-1251\", or save it as UTF-8",
@@ -142,12 +158,8 @@ impl PositionKeys {
             Some(name) => table.find(name, axis.key()),
             None => find_axis(table, axis),
         };
-        let has = |axis: Axis| {
-            table
-                .columns
-                .iter()
-                .any(|column| column.mentions(axis.words()))
-        };
+        let columns = || table.columns.iter();
+        let has = |axis: Axis| columns().any(|column| column.mentions(axis.words()));
         let told_globe = self.latitude.is_some() || self.longitude.is_some();
         let told_plane = self.x.is_some() || self.y.is_some();
         if told_globe && told_plane {
@@ -247,11 +259,8 @@ fn is_far_from_nowhere(sites: &[Site]) -> bool {
 }
 
 fn find_axis(table: &Table, axis: Axis) -> Result<&Column, InputError> {
-    let mut found: Vec<_> = table
-        .columns
-        .iter()
-        .filter(|column| column.mentions(axis.words()))
-        .collect();
+    let mut found = Vec::from_iter(&table.columns);
+    found.retain(|column| column.mentions(axis.words()));
     if found.len() > 1 && found.iter().any(|column| column.content == Content::Number) {
         found.retain(|column| column.content == Content::Number);
     }
@@ -261,13 +270,16 @@ fn find_axis(table: &Table, axis: Axis) -> Result<&Column, InputError> {
         [] => Err(table.header_error(
             format!(
                 "none of the columns is named as the {key}: {}",
-                names(&table.columns)
+                column_names(&table.columns)
             ),
             "set `latitude` and `longitude`, or `x` and `y`, to the columns of coordinates; \
              if one column holds `latitude, longitude`, set both to it",
         )),
         _ => Err(table.header_error(
-            format!("more than one column could be the {key}: {}", names(found)),
+            format!(
+                "more than one column could be the {key}: {}",
+                column_names(found)
+            ),
             format!("set `{key}` to one of them"),
         )),
     }

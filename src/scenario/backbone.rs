@@ -75,10 +75,7 @@ impl Listing {
                 bits_per_second: link.bandwidth.map(|bandwidth| bandwidth.0),
             });
         }
-        Backbone::new(nodes, links).map_err(|error| Fault {
-            key: key.clone(),
-            ..serde::de::Error::custom(error)
-        })
+        Backbone::new(nodes, links).map_err(|error| Fault::at(key, error.cause, error.fix))
     }
 }
 

@@ -5,7 +5,8 @@ use std::marker::PhantomData;
 
 use serde::de::{self, Deserialize, Deserializer, Visitor};
 
-use super::Measure;
+use super::length::LengthUnit;
+use super::measure::{Measure, Unit};
 use crate::files::InputError;
 use crate::kernel::Span;
 
@@ -84,12 +85,7 @@ pub(crate) const SIZE: Dimension = Dimension {
 
 pub(crate) const LENGTH: Dimension = Dimension {
     example: "10km",
-    unit: |unit| match singular(&unit.to_lowercase()) {
-        "m" | "metre" | "meter" if unit != "ms" => Some(1.0),
-        "km" | "kilometre" | "kilometer" => Some(1e3),
-        "mi" | "mile" => Some(1609.344),
-        _ => None,
-    },
+    unit: |unit| LengthUnit::named(unit).map(LengthUnit::metres),
     units: "m, km or mi",
     range: (-4e7, 4e7, "-40000km to 40000km"),
 };
@@ -107,12 +103,7 @@ pub(crate) const SHARE: Dimension = Dimension {
 
 pub(crate) const AMOUNT: Dimension = Dimension {
     example: "8kWh",
-    unit: |unit| match singular(&unit.to_lowercase()) {
-        "wh" | "l" | "litre" | "liter" => Some(1.0),
-        "kwh" | "m3" | "m³" | "m^3" => Some(1e3),
-        "mwh" if unit.starts_with('M') => Some(1e6),
-        _ => None,
-    },
+    unit: |unit| Unit::named(unit).or(Unit::named(singular(unit)))?.size(),
     units: "Wh, kWh, MWh, L or m3",
     range: (1.0, 1e9, "1Wh to 1000MWh, or 1L to a million m3"),
 };
@@ -289,7 +280,7 @@ impl<T: Quantity> Visitor<'_> for Spelling<T> {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<T, E> {
-        T::parse(text).map_err(E::custom)
+        T::parse(text).map_err(InputError::into_serde)
     }
 
     fn visit_i64<E: de::Error>(self, number: i64) -> Result<T, E> {
@@ -326,8 +317,8 @@ quantities! {
     Length: LENGTH, |value, _| Length(value);
     Probability: SHARE, |value, _| Probability(value);
     Amount: AMOUNT, |value, text| {
-        let measure = if text.to_lowercase().contains("wh") { Measure::Energy } else { Measure::Volume };
-        Amount(value, measure)
+        // Every unit of energy has a watt in it, and none of volume has a `w`.
+        Amount(value, if text.contains(['w', 'W']) { Measure::Energy } else { Measure::Volume })
     };
 }
 

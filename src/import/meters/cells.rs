@@ -1,16 +1,16 @@
 //! The value in a cell, and the unit that its row gives it.
 
-use super::plan::Plan;
+use super::roles::Roles;
 use crate::files::InputError;
 use crate::import::keys::TraceKeys;
+use crate::import::notes::quoted;
 use crate::import::number::{Decimal, is_missing};
-use crate::import::quoted;
 use crate::import::table::{Numbers, Row, Table};
-use crate::import::unit::Unit;
+use crate::units::Unit;
 
 /// Reads the cells of values, which must all have one decimal mark and one unit.
 pub(super) struct Cells<'a> {
-    plan: &'a Plan<'a>,
+    roles: &'a Roles<'a>,
     keys: &'a TraceKeys,
     pub numbers: Numbers<'a>,
     /// The unit that the rows state, as the first one spelt it.
@@ -18,10 +18,10 @@ pub(super) struct Cells<'a> {
 }
 
 impl<'a> Cells<'a> {
-    pub(super) fn new(table: &'a Table, plan: &'a Plan<'a>, keys: &'a TraceKeys) -> Self {
-        let columns = plan.sources.iter().map(|source| source.column.index);
+    pub(super) fn new(table: &'a Table, roles: &'a Roles<'a>, keys: &'a TraceKeys) -> Self {
+        let columns = roles.sources.iter().map(|source| source.column.index);
         Self {
-            plan,
+            roles,
             keys,
             numbers: Numbers::new(table, columns.collect(), keys.decimal),
             unit: None,
@@ -50,11 +50,11 @@ impl<'a> Cells<'a> {
         if !number.is_moderate() {
             let cause = format!("{} is too large to be a reading", quoted(cell));
             let fix = "correct it, or list it in `missing` if it means that there is no value";
-            return Err(InputError::new(cause, fix).at_line(row.line));
+            return Err(row.error(cause, fix));
         }
         let stated = suffix
             .map(|unit| unit.name)
-            .or_else(|| Some(row.cell(self.plan.unit?.index)));
+            .or_else(|| Some(row.cell(self.roles.unit?.index)));
         match (stated.filter(|unit| !unit.is_empty()), &self.unit) {
             (Some(unit), None) => self.unit = Some(unit.to_owned()),
             (Some(unit), Some(first)) if !unit.eq_ignore_ascii_case(first) => {
@@ -64,7 +64,7 @@ impl<'a> Cells<'a> {
                     quoted(first)
                 );
                 let fix = "keep the rows of one unit with `filter`, or convert the others";
-                return Err(InputError::new(cause, fix).at_line(row.line));
+                return Err(row.error(cause, fix));
             }
             _ => {}
         }

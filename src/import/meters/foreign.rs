@@ -1,8 +1,8 @@
 //! Files in a form that is known but not read, so that the refusal can say what they are.
 
 use crate::files::InputError;
-use crate::import::calendar::Moment;
 use crate::import::table::{Content, Table};
+use crate::import::time::Moment;
 
 const FIX: &str =
     "convert it to a row per reading, with columns for the meter, the time and the value";

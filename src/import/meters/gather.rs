@@ -4,51 +4,26 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::cells::Cells;
-use super::dates::Dates;
-use super::day_part::on_long_day;
 use super::means::Lengths;
 use super::mixing::{Direction, Label};
-use super::plan::Plan;
+use super::point::Raw;
+use super::roles::Roles;
 use super::sections::Sections;
 use crate::files::InputError;
+use crate::import::formats::changes_units;
 use crate::import::keys::{Kind, Layout, TraceKeys};
+use crate::import::notes::{Skips, quoted};
 use crate::import::number::{Decimal, is_overflow};
-use crate::import::quoted;
-use crate::import::skips::Skips;
-use crate::import::table::{Column, Filter, Row, Table, names};
+use crate::import::table::{Column, Filter, Row, Table, column_names};
+use crate::import::time::{TimeReader, on_long_day};
 
 const MAX_READINGS: usize = 200_000_000;
 const MAX_METERS: usize = 10_000_000;
 const MISSING: &str = "missing values skipped";
 
-/// A value as the file has it. There is one for each reading, so it is kept to 24 bytes.
-#[derive(Clone, Copy)]
-pub(super) struct Raw {
-    /// Seconds since 1970 on the row's own clock.
-    pub time: i64,
-    digits: i64,
-    pub line: u32,
-    /// Minutes east of UTC; 0 in a file without offsets.
-    pub offset: i16,
-    exponent: i8,
-}
-
-impl Raw {
-    pub(super) fn number(self) -> Decimal {
-        let Self {
-            digits, exponent, ..
-        } = self;
-        Decimal { digits, exponent }
-    }
-
-    pub(super) fn value(self) -> i128 {
-        self.number().fixed()
-    }
-}
-
 /// The rows that have one name in the meter columns.
 struct Group {
-    /// What its first row has in the plan's rivals and channels.
+    /// What its first row has in the rivals and channels.
     constants: Vec<String>,
     /// For each of its meters: one, unless there is a column per meter.
     values: Vec<Vec<Raw>>,
@@ -57,12 +32,13 @@ struct Group {
 /// What has been read of a file so far.
 pub(super) struct Gather<'a> {
     table: &'a Table,
-    plan: &'a Plan<'a>,
+    roles: &'a Roles<'a>,
     keys: &'a TraceKeys,
-    dates: Dates<'a>,
+    dates: TimeReader<'a>,
     cells: Cells<'a>,
-    /// The values in the current row, one for each of the plan's sources.
+    /// The values in the current row, one for each of the sources.
     values: Vec<Option<Decimal>>,
+    meters_in_a_row: usize,
     /// The titles that name the meters, if no column does.
     sections: Option<Sections>,
     labels: Vec<Label<'a>>,
@@ -94,19 +70,24 @@ pub(super) struct Gathered {
 impl<'a> Gather<'a> {
     pub(super) fn new(
         table: &'a Table,
-        plan: &'a Plan<'a>,
+        roles: &'a Roles<'a>,
         keys: &'a TraceKeys,
     ) -> Result<Self, InputError> {
         Ok(Self {
             table,
-            plan,
+            roles,
             keys,
-            dates: Dates::new(table, &plan.time, keys)?,
-            cells: Cells::new(table, plan, keys),
+            dates: TimeReader::new(table, &roles.time, keys)?,
+            cells: Cells::new(table, roles, keys),
             values: Vec::new(),
-            sections: (keys.meter.is_none() && plan.meter.is_empty()).then(|| Sections::new(table)),
-            labels: plan.labels.iter().copied().map(Label::new).collect(),
-            directions: plan.remarks.iter().copied().map(Direction::new).collect(),
+            meters_in_a_row: match roles.layout {
+                Layout::ColumnPerMeter => roles.sources.len(),
+                _ => 1,
+            },
+            sections: (keys.meter.is_none() && roles.meter.is_empty())
+                .then(|| Sections::new(table)),
+            labels: roles.labels.iter().copied().map(Label::new).collect(),
+            directions: roles.remarks.iter().copied().map(Direction::new).collect(),
             lengths: Lengths::default(),
             groups: IndexMap::default(),
             name: String::new(),
@@ -134,12 +115,8 @@ impl<'a> Gather<'a> {
         }
 
         let mut understood = self.dates.inferred;
-        understood.extend(
-            self.cells
-                .numbers
-                .mark
-                .map(|mark| format!("numbers have {mark}")),
-        );
+        let mark = self.cells.numbers.mark;
+        understood.extend(mark.map(|mark| format!("numbers have {mark}")));
         if self.sections.is_some() && self.groups.len() > 1 {
             understood.push("each meter is named by the title above its rows".to_owned());
         }
@@ -150,8 +127,8 @@ impl<'a> Gather<'a> {
         let is_one_section = self.sections.is_some() && self.groups.len() == 1;
         for (name, group) in self.groups {
             let name = if is_one_section { String::new() } else { name };
-            for (values, source) in group.values.into_iter().zip(&self.plan.sources) {
-                let name = match self.plan.layout {
+            for (values, source) in group.values.into_iter().zip(&self.roles.sources) {
+                let name = match self.roles.layout {
                     Layout::ColumnPerMeter if name.is_empty() => source.column.name(),
                     Layout::ColumnPerMeter => format!("{name} {}", source.column.name()),
                     _ if name.is_empty() => "1".to_owned(),
@@ -180,12 +157,10 @@ impl<'a> Gather<'a> {
                 "some times have a UTC offset and some have none; this one is {}",
                 quoted(self.dates.text(row))
             );
-            return Err(
-                InputError::new(cause, "give every time an offset, or none").at_line(row.line)
-            );
+            return Err(row.error(cause, "give every time an offset, or none"));
         }
         let group = self.group(row)?;
-        let plan = self.plan;
+        let roles = self.roles;
         self.read_values(row)?;
         if self.values.iter().flatten().any(|value| value.digits > 0) {
             for direction in &mut self.directions {
@@ -195,22 +170,18 @@ impl<'a> Gather<'a> {
         for label in &mut self.labels {
             label.see(row, time);
         }
-        if !plan.end.is_empty() {
-            let length = self.dates.length(row, &plan.end, (time, offset));
+        if !roles.end.is_empty() {
+            let length = self.dates.length(row, &roles.end, (time, offset));
             self.lengths.note(row.line, length);
         }
 
-        let is_long_day = plan.spare > 0 && self.values.len() == plan.sources.len();
-        for (at, (source, value)) in plan.sources.iter().zip(&self.values).enumerate() {
+        let is_long_day = roles.spare > 0 && self.values.len() == roles.sources.len();
+        for (at, (source, value)) in roles.sources.iter().zip(&self.values).enumerate() {
             let &Some(Decimal { digits, exponent }) = value else {
                 self.skips.note(MISSING, row.line);
                 continue;
             };
-            let meter = if plan.layout == Layout::ColumnPerMeter {
-                at
-            } else {
-                0
-            };
+            let meter = at % self.meters_in_a_row;
             let delay = if is_long_day {
                 on_long_day(source.delay)
             } else {
@@ -233,33 +204,22 @@ impl<'a> Gather<'a> {
 
     /// Fills `values`: without a 25th hour that is unused, and with the parts of a value added up.
     fn read_values(&mut self, row: &Row) -> Result<(), InputError> {
-        let Plan {
-            sources,
-            spare,
-            layout,
-            ..
-        } = self.plan;
+        let sources = &self.roles.sources;
         self.values.clear();
         for source in sources {
-            self.values
-                .push(self.cells.value(row, source.column.index)?);
+            let value = self.cells.value(row, source.column.index)?;
+            self.values.push(value);
         }
-        let usual = sources.len() - spare;
-        if self.values[usual..]
-            .iter()
-            .flatten()
-            .all(|value| value.digits == 0)
-        {
+        let usual = sources.len() - self.roles.spare;
+        let mut spare = self.values[usual..].iter().flatten();
+        if spare.all(|value| value.digits == 0) {
             self.values.truncate(usual);
         }
-        if *layout == Layout::RowPerReading && sources.len() > 1 {
+        if self.roles.layout == Layout::RowPerReading && sources.len() > 1 {
             let parts = self.values.iter().flatten();
             // Without one of its parts, a register would seem to fall.
-            let needed = if self.keys.kind == Some(Kind::Cumulative) {
-                sources.len()
-            } else {
-                1
-            };
+            let is_register = self.keys.kind == Some(Kind::Cumulative);
+            let needed = if is_register { sources.len() } else { 1 };
             let found = parts.clone().count();
             let sum = (found >= needed).then(|| Decimal::sum(parts.copied()));
             if sum.is_some() && found < sources.len() {
@@ -272,11 +232,8 @@ impl<'a> Gather<'a> {
     }
 
     fn begins_section(&mut self, row: &Row) -> bool {
-        row.filled() <= 2
-            && self
-                .sections
-                .as_mut()
-                .is_some_and(|sections| sections.begin(row))
+        let sections = self.sections.as_mut();
+        row.filled() <= 2 && sections.is_some_and(|sections| sections.begin(row))
     }
 
     /// Skips a total or a closing remark, and refuses a reading whose time is misspelt.
@@ -289,59 +246,52 @@ impl<'a> Gather<'a> {
                 && row.cell(column.index).eq_ignore_ascii_case(&column.heading)
         };
         let is_changed = |column: &Column| !row.cell(column.index).is_empty() && !repeats(column);
-        let mut values = self.plan.values();
-        if repeats(self.plan.time[0]) && values.any(is_changed) || self.table.changes_units(row) {
-            return Err(InputError::new(
+        let mut values = self.roles.values();
+        if repeats(self.roles.time[0]) && values.any(is_changed) || changes_units(self.table, row) {
+            return Err(row.error(
                 "a second header gives the values another name or unit",
                 "save each part as a file of its own, or convert them to one form",
-            )
-            .at_line(row.line));
+            ));
         }
         let text = self.dates.text(row);
         if text.split(' ').any(is_overflow) && row.filled() > 1 {
             let cause = "a spreadsheet has written `#` in place of the time";
             let fix = "widen the column and save the file again";
-            return Err(InputError::new(cause, fix).at_line(row.line));
+            return Err(row.error(cause, fix));
         }
         if !text.contains(|c: char| c.is_ascii_digit()) || row.filled() == 1 {
             self.skips.note("rows without a time skipped", row.line);
             return Ok(());
         }
-        let columns = names(self.plan.time.iter().copied());
-        Err(InputError::new(
+        let columns = column_names(self.roles.time.iter().copied());
+        Err(row.error(
             format!("{} in {columns} is not a date and time", quoted(text)),
             self.dates.spelling.fix(),
-        )
-        .at_line(row.line))
+        ))
     }
 
     /// The index of the row's group, which is added if it is new.
     fn group(&mut self, row: &Row) -> Result<usize, InputError> {
-        let plan = self.plan;
+        let roles = self.roles;
         self.name.clear();
         if let Some(sections) = &self.sections {
             self.name.push_str(&sections.meter);
         }
-        for column in &plan.meter {
+        for column in &roles.meter {
             if !self.name.is_empty() {
                 self.name.push(' ');
             }
             self.name.push_str(row.cell(column.index));
         }
-        if self.name.is_empty() && !plan.meter.is_empty() {
-            return Err(InputError::new(
-                format!("the row names no meter in {}", names(plan.meter.iter().copied())),
+        if self.name.is_empty() && !roles.meter.is_empty() {
+            return Err(row.error(
+                format!("the row names no meter in {}", column_names(roles.meter.iter().copied())),
                 "fill the cell in; or set `meter` to another column, or to [] if the file is of one meter",
-            )
-            .at_line(row.line));
+            ));
         }
-        let constants = plan.rivals.iter().chain(&plan.channels);
+        let constants = roles.rivals.iter().chain(&roles.channels);
         let Some((index, _, group)) = self.groups.get_full(&self.name) else {
-            let meters = if plan.layout == Layout::ColumnPerMeter {
-                plan.sources.len()
-            } else {
-                1
-            };
+            let meters = self.meters_in_a_row;
             if (self.groups.len() + 1) * meters > MAX_METERS {
                 return Err(too_large(row, MAX_METERS, "meters"));
             }
@@ -360,8 +310,8 @@ impl<'a> Gather<'a> {
             return Ok(index);
         };
         let name = quoted(column.name());
-        let error = if at < plan.rivals.len() {
-            let chosen = names(plan.meter.iter().copied());
+        let error = if at < roles.rivals.len() {
+            let chosen = column_names(roles.meter.iter().copied());
             InputError::new(
                 format!(
                     "both {chosen} and {name} could name the meter, and they group the rows differently"
@@ -383,5 +333,5 @@ impl<'a> Gather<'a> {
 
 fn too_large(row: &Row, limit: usize, what: &str) -> InputError {
     let cause = format!("the file has more than {limit} {what}, which is the limit");
-    InputError::new(cause, "choose some of its rows with `filter`").at_line(row.line)
+    row.error(cause, "choose some of its rows with `filter`")
 }

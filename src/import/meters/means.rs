@@ -1,11 +1,9 @@
 //! From mean power or flow to what was used.
 
-use jiff::civil::Weekday;
-
-use super::{Point, lower_median, usual_step};
-use crate::import::calendar::{DAY, HOUR, date_of};
+use super::point::{Point, lower_median, usual_step};
 use crate::import::keys::Gaps;
-use crate::import::skips::Skips;
+use crate::import::notes::Skips;
+use crate::import::time::{DAY, HOUR, clock_may_change};
 
 /// How long the rows say that their intervals are, noted at each line where that changes.
 #[derive(Default)]
@@ -70,21 +68,14 @@ impl Integrator {
             points.reverse();
         }
         let intervals = intervals(points, usual);
-        for (
-            point,
-            Interval {
-                pause,
-                step,
-                is_gap,
-            },
-        ) in points.iter_mut().zip(intervals)
-        {
+        for (point, interval) in points.iter_mut().zip(intervals) {
+            let (pause, step) = (interval.pause, interval.step);
             let stated = shortfall.and_then(|more| Some(self.lengths.of(point)? + more));
             let seconds = match stated {
-                Some(seconds) if seconds == usual + HOUR && clock_may_change(point) => usual,
+                Some(seconds) if seconds == usual + HOUR && clock_may_change(point.time) => usual,
                 Some(seconds) => seconds,
                 None if pause == 0 => step,
-                None if is_gap && self.rule != Some(Gaps::Hold) => {
+                None if interval.is_gap && self.rule != Some(Gaps::Hold) => {
                     self.gaps += 1;
                     self.seconds_in_gaps += pause - step;
                     step
@@ -142,10 +133,4 @@ fn intervals(points: &[Point], usual: i64) -> Vec<Interval> {
         }));
     }
     intervals
-}
-
-/// On the wall clock, an interval across the start of summer time looks an hour too long.
-fn clock_may_change(point: &Point) -> bool {
-    date_of(point.time.div_euclid(DAY)).weekday() == Weekday::Sunday
-        && point.time.rem_euclid(DAY) <= 3 * HOUR
 }

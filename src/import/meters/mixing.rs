@@ -3,12 +3,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lower_median;
-use super::words::EXPORT;
+use super::point::lower_median;
 use crate::files::InputError;
-use crate::import::calendar::DAY;
-use crate::import::quoted;
-use crate::import::table::{Column, Row, Table, is_among, words};
+use crate::import::notes::quoted;
+use crate::import::table::{Column, Row, Table};
+use crate::import::time::DAY;
+use crate::import::words::{EXPORT, any_among, words};
 
 /// The times at which each value of a column occurs, to see whether each is a meter.
 pub(super) struct Label<'a> {
@@ -104,7 +104,7 @@ impl<'a> Direction<'a> {
     pub(super) fn see(&mut self, table: &Table, row: &Row, meter: usize) -> Result<(), InputError> {
         let cell = row.cell(self.column.index);
         if cell != self.latest.0 {
-            let is_export = words(cell).iter().any(|word| is_among(word, EXPORT));
+            let is_export = any_among(&words(cell), EXPORT);
             self.latest = (cell.to_owned(), is_export);
         }
         let side = usize::from(self.latest.1);
@@ -112,13 +112,12 @@ impl<'a> Direction<'a> {
             return Ok(());
         }
         let name = quoted(self.column.name());
-        Err(InputError::new(
+        Err(row.error(
             format!(
                 "the rows mix use and export in the column {name}: {}",
                 table.values_of(self.column.index)?
             ),
             format!("choose the rows that count as use with `filter = {{ {name} = [...] }}`"),
-        )
-        .at_line(row.line))
+        ))
     }
 }

@@ -1,63 +1,48 @@
-//! Meter exports, read into a [`Trace`].
+//! From a table to a [`Trace`]: whole watt-hours or litres for each meter and time.
 //!
-//! [`plan`] decides what the columns are for, and [`gather`] streams the rows into a list for each
-//! meter. Then, one meter at a time, [`repeats`] leaves one value for each time, [`register`] or
-//! [`means`] turns the values into use, and [`rounding`] makes that whole watt-hours or litres.
-//! All arithmetic is on exact decimals.
+//! 1. [`roles`] decides which columns hold the time, the meter and the values.
+//! 2. [`gather`] streams the rows once, into a list of values for each meter. On the way,
+//!    [`mixing`] watches for rows that do not belong in one series.
+//! 3. [`value_unit`] finds the unit.
+//! 4. [`series`] takes one meter at a time. [`duplicates`] leaves one value for each time.
+//!    [`register`] turns running totals into use, or [`means`] does so for mean power or flow.
+//!    [`rounding`] makes that whole numbers.
+//!
+//! For example, a register in kWh that reads 10.0000, 10.0004 and 10.0008 has used 0, 0.4 and
+//! 0.4 Wh. The remainder is carried forward, so its readings are 0, 0 and 1 Wh. All arithmetic is
+//! on exact decimals.
 
 mod cells;
-mod dates;
-mod day_part;
+mod duplicates;
 mod foreign;
 mod gather;
-mod impostors;
 mod means;
 mod mixing;
-mod movement;
 mod order;
-mod packed;
-mod plan;
-mod quarters;
+mod point;
 mod register;
-mod repeats;
+mod roles;
 mod rounding;
 mod sections;
+mod sentinels;
 mod series;
-mod spelling;
-mod stated;
-mod words;
+mod trend;
+mod value_unit;
 
 use std::path::Path;
 
-use super::Trace;
-use super::keys::{Kind, TraceKeys};
-use super::table::{Filter, Form, Table};
+#[cfg(test)]
+pub(crate) use series::Series;
+pub(crate) use series::{Reading, Trace};
+
+use super::formats::open_table;
+use super::keys::{Form, Kind, TraceKeys};
+use super::table::Filter;
 use crate::files::InputError;
 use gather::Gather;
-use plan::Plan;
-use series::Builder;
-use stated::Stated;
-
-/// A value at a time.
-#[derive(Clone, Copy)]
-struct Point {
-    /// Seconds since 1970 on the file's clock.
-    time: i64,
-    /// In the file's unit, as [`super::number::Decimal::fixed`] gives it.
-    value: i128,
-    line: u64,
-}
-
-/// The median time between points, if there are two times.
-fn usual_step(points: &[Point]) -> Option<i64> {
-    let steps = points.windows(2).map(|pair| pair[1].time - pair[0].time);
-    lower_median(steps.filter(|&step| step > 0).collect())
-}
-
-fn lower_median(mut values: Vec<i64>) -> Option<i64> {
-    let middle = values.len().checked_sub(1)? / 2;
-    Some(*values.select_nth_unstable(middle).1)
-}
+use roles::Roles;
+use series::SeriesBuilder;
+use value_unit::ValueUnit;
 
 impl TraceKeys {
     /// Reads the meter file at `path`.
@@ -71,19 +56,19 @@ impl TraceKeys {
             separator: self.separator,
             header_line: self.header_line,
         };
-        let table = Table::open(path, &form)?;
+        let table = open_table(path, &form)?;
         if self.time.is_none() {
             foreign::refuse(&table)?;
         }
         let filter = Filter::new(&table, &self.filter)?;
-        let plan = Plan::new(&table, self, &filter)?;
-        let mut gathered = Gather::new(&table, &plan, self)?.run(filter)?;
+        let roles = Roles::new(&table, self, &filter)?;
+        let mut gathered = Gather::new(&table, &roles, self)?.run(filter)?;
 
-        let Stated {
+        let ValueUnit {
             unit,
             by,
             overruled,
-        } = Stated::find(&table, &plan, self.unit, gathered.unit.as_deref())?;
+        } = ValueUnit::find(&table, &roles, self.unit, gathered.unit.as_deref())?;
         let meaning = match (self.kind, unit.per_seconds) {
             (Some(Kind::Cumulative), Some(_)) => {
                 return Err(InputError::new(
@@ -103,8 +88,8 @@ impl TraceKeys {
         );
         gathered
             .understood
-            .splice(..0, [table.describe(), plan.describe(), values.clone()]);
-        let mut trace = Builder::new(&table, &plan, self, unit).build(gathered)?;
+            .splice(..0, [table.describe(), roles.describe(), values.clone()]);
+        let mut trace = SeriesBuilder::new(&table, &roles, self, unit).build(gathered)?;
         trace.skipped.extend(overruled.map(|_| values));
         Ok(trace)
     }

@@ -1,9 +1,9 @@
 //! What the order of a meter's rows shows about their times.
 
-use super::gather::Raw;
+use super::point::Raw;
 use crate::files::InputError;
-use crate::import::calendar::{DAY, HOUR};
-use crate::import::skips::Skips;
+use crate::import::notes::Skips;
+use crate::import::time::{DAY, HOUR};
 
 fn clock(raw: &Raw) -> i64 {
     raw.time.rem_euclid(DAY)

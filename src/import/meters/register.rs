@@ -1,9 +1,9 @@
 //! From the values of a register to the use between them.
 
-use super::{Point, usual_step};
-use crate::import::calendar::DAY;
+use super::point::{Point, usual_step};
+use crate::import::notes::Skips;
 use crate::import::number::PLACES;
-use crate::import::skips::Skips;
+use crate::import::time::DAY;
 
 /// A change is believed to be use if it is at most this many times the register's largest rise.
 const BELIEVABLE: i128 = 10;
@@ -72,10 +72,7 @@ fn sort_repeated_hours(points: &mut [Point]) {
             .take_while(|pair| pair[0].time == pair[1].time);
         let hour = start..start + 2 * pairs.count();
         start = hour.end.max(start + 1);
-        let mut values: Vec<_> = points[hour.clone()]
-            .iter()
-            .map(|point| point.value)
-            .collect();
+        let mut values = Vec::from_iter(points[hour.clone()].iter().map(|point| point.value));
         values.sort_unstable();
         for (point, value) in points[hour].iter_mut().zip(values) {
             point.value = value;
@@ -180,10 +177,7 @@ fn count_strays(last: &Point, next: &[&[Point]], high: Option<i128>) -> usize {
     let usual_rise = high.filter(|_| !is_new_day).unwrap_or(0);
     let are_stray = |&count: &usize| {
         let after = next[count][0].value;
-        let steps = 1 + next[..count]
-            .iter()
-            .map(|run| run.len() as i128)
-            .sum::<i128>();
+        let steps = 1 + next[..count].iter().map(|run| run.len()).sum::<usize>() as i128;
         let most_rise = (before / 10).max(usual_rise.saturating_mul(2 * steps));
         // After a true reset, the register climbs back in ordinary steps.
         let ordinary = high.unwrap_or(0) * if count == 1 { 2 } else { BELIEVABLE };

@@ -1,7 +1,7 @@
 //! From exact amounts to whole readings.
 
 use crate::import::number::{PLACES, Scale};
-use crate::import::unit::Unit;
+use crate::units::Unit;
 
 /// Rounds to whole watt-hours or litres, and carries what is left into the next reading.
 pub(super) struct Rounder {

@@ -2,8 +2,8 @@
 
 use indexmap::IndexMap;
 
-use super::words::{METER, NAME, NUMBER};
-use crate::import::table::{Row, Table, is_among, words};
+use crate::import::table::{Row, Table};
+use crate::import::words::{METER, NAME, NUMBER, any_among, is_in_any, words};
 
 /// The titles in force: for each label, such as `Meter`, what follows it.
 pub(super) struct Sections {
@@ -47,11 +47,7 @@ fn title(row: &Row) -> Option<(Vec<String>, String)> {
         _ => return None,
     };
     let label = words(label);
-    let is_known = |word: &String| {
-        [METER, NAME, NUMBER, "id"]
-            .iter()
-            .any(|known| is_among(word, known))
-    };
-    let names_meter = label.iter().any(|word| is_among(word, METER)) && label.iter().all(is_known);
+    let is_known = |word: &String| is_in_any(word, &[METER, NAME, NUMBER, "id"]);
+    let names_meter = any_among(&label, METER) && label.iter().all(is_known);
     (names_meter && !text.trim().is_empty()).then(|| (label, text.trim().to_owned()))
 }

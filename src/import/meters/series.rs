@@ -1,50 +1,81 @@
 //! Puts the gathered values on one clock and makes a series of each meter.
 
-use super::gather::{Gathered, Raw};
-use super::impostors::{is_sum, refuse_markers};
+use super::duplicates::{self, Conflict};
+use super::gather::Gathered;
 use super::means::Integrator;
-use super::movement::Movement;
 use super::order::{mend_closing_midnights, refuse_twelve_hours};
-use super::plan::Plan;
+use super::point::{Point, Raw, lower_median, usual_step};
 use super::register::difference;
-use super::repeats;
+use super::roles::Roles;
 use super::rounding::Rounder;
-use super::{Point, lower_median, usual_step};
+use super::sentinels::refuse_sentinels;
+use super::trend::Trend;
 use crate::files::InputError;
-use crate::import::calendar::{DAY, show};
 use crate::import::keys::{Conflicts, Kind, Layout, TraceKeys};
-use crate::import::skips::Skips;
-use crate::import::table::{Table, names};
-use crate::import::unit::Unit;
-use crate::import::{Reading, Series, Trace, listed, quoted};
+use crate::import::notes::{Skips, listed, quoted};
+use crate::import::table::{Table, column_names};
+use crate::import::time::{DAY, show};
+use crate::import::words::is_sum;
+use crate::units::{Measure, Unit};
 
 const MAX_YEARS: i64 = 30;
 
-pub(super) struct Builder<'a> {
+/// The readings of a meter file.
+#[derive(Debug)]
+pub(crate) struct Trace {
+    pub measure: Measure,
+    /// At least one meter, each with at least one reading, in an order that does not depend on
+    /// the order of the rows.
+    pub meters: Vec<Series>,
+    /// The whole days that the file touches: every reading has `second < days * 86_400`.
+    pub days: u32,
+    /// What was understood, a line for each fact, for `fogmend check`.
+    pub understood: Vec<String>,
+    /// What was skipped or mended and why, a line for each reason.
+    pub skipped: Vec<String>,
+}
+
+/// One meter's readings, in time order. Two share a time where the clock went back.
+#[derive(Debug)]
+pub(crate) struct Series {
+    pub name: String,
+    pub readings: Vec<Reading>,
+}
+
+/// What a meter measured since its previous reading.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Reading {
+    /// Seconds since the local midnight that starts the file's first day.
+    pub second: u32,
+    /// Watt-hours or litres; negative for export.
+    pub amount: i32,
+}
+
+pub(super) struct SeriesBuilder<'a> {
     table: &'a Table,
-    plan: &'a Plan<'a>,
+    roles: &'a Roles<'a>,
     keys: &'a TraceKeys,
     unit: Unit,
-    movement: Movement,
+    trend: Trend,
     integrator: Integrator,
     /// The usual step of each meter so far that has one.
     steps: Vec<i64>,
     skips: Skips,
 }
 
-impl<'a> Builder<'a> {
+impl<'a> SeriesBuilder<'a> {
     pub(super) fn new(
         table: &'a Table,
-        plan: &'a Plan<'a>,
+        roles: &'a Roles<'a>,
         keys: &'a TraceKeys,
         unit: Unit,
     ) -> Self {
         Self {
             table,
-            plan,
+            roles,
             keys,
             unit,
-            movement: Movement::default(),
+            trend: Trend::default(),
             integrator: Integrator::default(),
             steps: Vec::new(),
             skips: Skips::default(),
@@ -65,9 +96,9 @@ impl<'a> Builder<'a> {
         let sums = listed(self.take_sums(&mut meters));
         let is_register = self.keys.kind == Some(Kind::Cumulative);
         if self.keys.missing.is_none() {
-            refuse_markers(&meters, is_register)?;
+            refuse_sentinels(&meters, is_register)?;
         }
-        self.integrator = Integrator::new(lengths, self.plan.stamped_at_end, self.keys.gaps);
+        self.integrator = Integrator::new(lengths, self.roles.stamped_at_end, self.keys.gaps);
         for (_, values) in &mut meters {
             refuse_twelve_hours(values)?;
             mend_closing_midnights(values, &mut self.skips);
@@ -82,32 +113,26 @@ impl<'a> Builder<'a> {
         }
         let midnight = first.time - first.time.rem_euclid(DAY);
         // For a meter with a single mean value, which has no interval of its own.
-        let longest = meters
-            .iter()
-            .map(|(_, values)| values)
-            .max_by_key(|values| values.len());
-        let file_step = longest.and_then(|values| usual_step(&points(values)));
+        let longest = meters.iter().max_by_key(|(_, values)| values.len());
+        let file_step = longest.and_then(|(_, values)| usual_step(&points(values)));
 
         let mut series = Vec::with_capacity(meters.len());
         for (name, values) in meters {
             let rule = self.keys.conflicts.unwrap_or(Conflicts::Refuse);
             let mut points = points(&values);
             if is_register && rule == Conflicts::Sum {
-                repeats::keep_whole_sets(&mut points, &mut self.skips);
+                duplicates::keep_whole_sets(&mut points, &mut self.skips);
             }
-            let points = repeats::resolve(&points, !has_offsets, rule, &mut self.skips).map_err(
-                |conflict| {
-                    conflict
-                        .explain(self.table, self.plan, &name)
-                        .unwrap_or_else(|error| error)
-                },
-            )?;
+            let points = duplicates::resolve(&points, !has_offsets, rule, &mut self.skips);
+            let explain = |conflict: Conflict| conflict.explain(self.table, self.roles, &name);
+            let points =
+                points.map_err(|conflict| explain(conflict).unwrap_or_else(|error| error))?;
             let readings = self.readings(points, midnight, file_step)?;
             series.push(Series { name, readings });
         }
         self.check_sense(&series)?;
         if self.integrator.used_lengths {
-            let end = names(self.plan.end.last().copied());
+            let end = column_names(self.roles.end.last().copied());
             understood.push(format!("each interval lasts until {end}"));
         }
 
@@ -131,13 +156,13 @@ impl<'a> Builder<'a> {
         if !sums.is_empty() {
             skipped.push(format!("sums of other meters skipped: {sums}"));
         }
-        if !self.plan.strangers.is_empty() {
-            let strangers = names(self.plan.strangers.iter().copied());
+        if !self.roles.non_meters.is_empty() {
+            let non_meters = column_names(self.roles.non_meters.iter().copied());
             skipped.push(format!(
-                "columns skipped as no meters, unless `value` lists them: {strangers}"
+                "columns skipped as no meters, unless `value` lists them: {non_meters}"
             ));
         }
-        if is_register && self.movement.is_clearly_no_register() {
+        if is_register && self.trend.is_clearly_no_register() {
             skipped.push(
                 "the values fall about as often as they rise, which those of one register do not; \
                  check `kind` and `meter`"
@@ -155,7 +180,7 @@ impl<'a> Builder<'a> {
 
     /// Removes the meters named as totals, unless `value` lists them or there are no others.
     fn take_sums(&self, meters: &mut Vec<(String, Vec<Raw>)>) -> Vec<String> {
-        let listed = self.plan.layout == Layout::ColumnPerMeter && self.keys.value.is_some();
+        let listed = self.roles.layout == Layout::ColumnPerMeter && self.keys.value.is_some();
         if listed || meters.iter().all(|(name, _)| is_sum(name)) {
             return Vec::new();
         }
@@ -171,7 +196,7 @@ impl<'a> Builder<'a> {
             .min_by_key(|raw| (utc(raw), raw.offset))
             .zip(all().max_by_key(utc));
         let Some((first, mut last)) = ends else {
-            let values = names(self.plan.values());
+            let values = column_names(self.roles.values());
             let cause = format!("no row has both a time and a value in {values}");
             return Err(InputError::new(cause, "check `time`, `value` and `filter`"));
         };
@@ -201,7 +226,7 @@ impl<'a> Builder<'a> {
         file_step: Option<i64>,
     ) -> Result<Vec<Reading>, InputError> {
         self.steps.extend(usual_step(&points));
-        self.movement.add(&points);
+        self.trend.add(&points);
         if self.keys.kind == Some(Kind::Cumulative) {
             difference(&mut points, &mut self.skips);
         } else if self.unit.per_seconds.is_some() {
@@ -222,7 +247,7 @@ impl<'a> Builder<'a> {
                 let cause = format!(
                     "the reading is more than {} {}, which is the limit",
                     i32::MAX,
-                    self.symbol()
+                    self.unit.measure.unit()
                 );
                 InputError::new(
                     cause,
@@ -240,12 +265,10 @@ impl<'a> Builder<'a> {
 
     /// Refuses a reading of the file that gives numbers, but plainly the wrong ones.
     fn check_sense(&self, series: &[Series]) -> Result<(), InputError> {
-        let Self {
-            plan, keys, unit, ..
-        } = self;
+        let (roles, keys, unit) = (self.roles, self.keys, self.unit);
         let refuse = |cause: &str, fix| Err(self.table.header_error(cause, fix));
         if keys.meter.is_none()
-            && !plan.meter.is_empty()
+            && !roles.meter.is_empty()
             && series.len() > 8
             && self.steps.is_empty()
         {
@@ -255,12 +278,12 @@ impl<'a> Builder<'a> {
             );
         }
         let step = lower_median(self.steps.clone());
-        if plan.may_be_a_day && step.is_none_or(|step| step > DAY / 2) {
+        if roles.may_be_a_day && step.is_none_or(|step| step > DAY / 2) {
             return refuse(
                 &format!(
                     "these {} columns could be meters, or the intervals of a day: {}",
-                    plan.sources.len(),
-                    names(plan.values())
+                    roles.sources.len(),
+                    column_names(roles.values())
                 ),
                 "set `layout` to \"column-per-meter\" or \"row-per-day\"",
             );
@@ -275,8 +298,8 @@ impl<'a> Builder<'a> {
         if unit.per_seconds.is_some() || keys.kind.is_some() {
             return Ok(());
         }
-        let column = plan.sources[0].column;
-        if let Some(sign) = self.movement.sign_of_a_register(column) {
+        let column = roles.sources[0].column;
+        if let Some(sign) = self.trend.sign_of_a_register(column) {
             return refuse(
                 sign,
                 "set `kind = \"cumulative\"`, or `kind = \"interval\"` if each is the use in its interval",
@@ -297,21 +320,13 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn symbol(&self) -> &'static str {
-        self.unit.measure.unit()
-    }
-
     fn totals(&self, series: &[Series]) -> Vec<String> {
-        let amounts = || {
-            series
-                .iter()
-                .flat_map(|series| &series.readings)
-                .map(|reading| i64::from(reading.amount))
-        };
+        let readings = || series.iter().flat_map(|series| &series.readings);
+        let amounts = || readings().map(|reading| i64::from(reading.amount));
         let (meters, readings, total) = (series.len(), amounts().count(), amounts().sum::<i64>());
         let mut lines = vec![format!(
             "meters: {meters}, readings: {readings}, total: {total} {}",
-            self.symbol()
+            self.unit.measure.unit()
         )];
         let named = listed(series.iter().map(|series| &series.name));
         lines.extend((meters > 1).then(|| format!("the meters are {named}")));

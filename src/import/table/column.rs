@@ -1,8 +1,6 @@
 //! A column of a table: its name, and what its cells hold.
 
-use crate::import::calendar::{Moment, parse_clock};
-use crate::import::number::{is_missing, is_number};
-use crate::import::unit::Unit;
+use crate::import::words::{any_among, words};
 
 /// What a cell holds, judged by its look.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,34 +13,7 @@ pub(crate) enum Content {
 }
 
 impl Content {
-    pub(super) fn of(cell: &str) -> Self {
-        if is_missing(cell) {
-            Self::Nothing
-        } else if Moment::parse(cell).is_some() {
-            Self::Date
-        } else if is_number(Unit::split_from(cell).0.trim_end_matches('°')) {
-            Self::Number
-        } else if parse_clock(cell).is_some() {
-            Self::Clock
-        } else {
-            Self::Text
-        }
-    }
-
-    /// What most of the filled cells hold.
-    pub(super) fn of_most(cells: impl Iterator<Item = Self>) -> Self {
-        let mut counts = [0_usize; 5];
-        for content in cells.filter(|&content| content != Self::Nothing) {
-            counts[content as usize] += 1;
-        }
-        let filled = [Self::Text, Self::Clock, Self::Number, Self::Date].into_iter();
-        let filled = filled.filter(|&content| counts[content as usize] > 0);
-        filled
-            .max_by_key(|&content| counts[content as usize])
-            .unwrap_or(Self::Nothing)
-    }
-
-    pub(super) fn is_data(self) -> bool {
+    pub(crate) fn is_data(self) -> bool {
         !matches!(self, Self::Nothing | Self::Text)
     }
 }
@@ -59,7 +30,7 @@ pub(crate) struct Column {
 }
 
 impl Column {
-    pub(super) fn new(index: usize, heading: &str, content: Content) -> Self {
+    pub(crate) fn new(index: usize, heading: &str, content: Content) -> Self {
         Self {
             index,
             heading: heading.to_owned(),
@@ -77,42 +48,25 @@ impl Column {
         }
     }
 
+    /// Whether the heading has a word of one of several vocabularies.
+    pub(crate) fn mentions_any(&self, vocabularies: &[&str]) -> bool {
+        vocabularies.iter().any(|words| self.mentions(words))
+    }
+
     pub(crate) fn words(&self) -> &[String] {
         &self.words
     }
 
     /// Whether the heading has one of the space-separated words of `vocabulary`.
     pub(crate) fn mentions(&self, vocabulary: &str) -> bool {
-        self.words.iter().any(|word| is_among(word, vocabulary))
+        any_among(&self.words, vocabulary)
     }
 
     /// Whether the heading says `id`, perhaps run together with another word.
     pub(crate) fn is_identifier(&self) -> bool {
-        const OTHER_WORDS: [&str; 8] = [
-            "grid", "valid", "paid", "hybrid", "humid", "mid", "fluid", "liquid",
-        ];
-        self.mentions("identifier identifiant key")
-            || self.words.iter().any(|word| {
-                word.ends_with("id") && !OTHER_WORDS.iter().any(|other| word.ends_with(other))
-            })
+        const OTHER_WORDS: &str = "grid valid paid hybrid humid mid fluid liquid";
+        let is_other = |word: &str| OTHER_WORDS.split(' ').any(|other| word.ends_with(other));
+        let is_id = |word: &String| word.ends_with("id") && !is_other(word);
+        self.mentions("identifier identifiant key") || self.words.iter().any(is_id)
     }
-}
-
-/// Whether `word` is one of the space-separated words of `vocabulary`.
-pub(crate) fn is_among(word: &str, vocabulary: &str) -> bool {
-    vocabulary.split(' ').any(|known| known == word)
-}
-
-/// Splits `Meter ID`, `meter_id` and `meterId` alike.
-pub(crate) fn words(heading: &str) -> Vec<String> {
-    let mut spaced = String::new();
-    let mut after_lower = false;
-    for c in heading.chars() {
-        if after_lower && c.is_uppercase() {
-            spaced.push(' ');
-        }
-        after_lower = c.is_lowercase();
-        spaced.push(if c.is_alphanumeric() { c } else { ' ' });
-    }
-    spaced.split_whitespace().map(str::to_lowercase).collect()
 }

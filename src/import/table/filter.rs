@@ -2,11 +2,12 @@
 
 use indexmap::IndexMap;
 
-use super::{Row, Table};
+use super::row::Row;
+use super::stream::Table;
 use crate::files::InputError;
 use crate::import::keys::Words;
+use crate::import::notes::quoted;
 use crate::import::number::is_missing;
-use crate::import::quoted;
 
 pub(crate) struct Filter {
     conditions: Vec<Condition>,

@@ -1,11 +1,11 @@
 //! The numbers of a table, under one decimal mark.
 
-use super::Table;
+use super::stream::Table;
 use crate::files::InputError;
 use crate::import::keys::DecimalMark;
+use crate::import::notes::quoted;
 use crate::import::number::{Decimal, is_number, mark_shown_by};
-use crate::import::quoted;
-use crate::import::unit::Unit;
+use crate::units::Unit;
 
 /// Reads the numbers in some columns, and finds the decimal mark when one first depends on it.
 pub(crate) struct Numbers<'a> {
@@ -55,7 +55,7 @@ impl<'a> Numbers<'a> {
             }
         }
         // Where the comma is the decimal mark, it is not the separator.
-        if self.table.separator == b',' && !open.contains(',') {
+        if self.table.source.separator == Some(b',') && !open.contains(',') {
             return Ok(DecimalMark::Point);
         }
         Err(InputError::new(

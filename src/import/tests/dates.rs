@@ -1,7 +1,7 @@
 //! How dates are spelt, and which of their numbers is the day.
 
-use super::super::calendar::{DAY, Moment, show};
 use super::super::keys::DateOrder;
+use super::super::time::{DAY, Moment, show};
 use super::*;
 
 fn read(text: &str) -> Option<(String, Option<i16>)> {

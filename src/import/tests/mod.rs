@@ -18,7 +18,8 @@ use std::path::Path;
 
 use serde::de::DeserializeOwned;
 
-use super::{Backbone, BackboneKeys, PositionKeys, Positions, Site, Trace, TraceKeys};
+use super::positions::Positions;
+use super::{Backbone, BackboneKeys, PositionKeys, Site, Trace, TraceKeys};
 use crate::files::InputError;
 
 fn keys<K: DeserializeOwned>(text: &str) -> K {
@@ -72,7 +73,7 @@ fn total(settings: &str, content: impl AsRef<[u8]>) -> i32 {
 
 /// The time so many seconds into 2024.
 fn at(seconds: i64) -> String {
-    super::calendar::show(1_704_067_200 + seconds)
+    super::time::show(1_704_067_200 + seconds)
 }
 
 /// A file of one meter with a value every `step` minutes.

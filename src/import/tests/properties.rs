@@ -5,10 +5,10 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{RngSeed, TestRunner};
 
-use super::super::calendar::{Moment, parse_clock, show};
 use super::super::number::Decimal;
-use super::super::unit::Unit;
+use super::super::time::{Moment, parse_clock, show};
 use super::*;
+use crate::units::Unit;
 
 /// Runs a property on the same cases every time. `PROPTEST_CASES` sets how many.
 fn check<S: Strategy>(strategy: S, property: impl Fn(S::Value)) {

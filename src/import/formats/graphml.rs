@@ -1,0 +1,95 @@
+//! GraphML, as the Internet Topology Zoo, NetworkX, igraph and yEd write it.
+
+use roxmltree::Node;
+use rustc_hash::FxHashMap;
+
+use super::lines::Lines;
+use super::network::{Element, Elements, Graph};
+use super::xml::{self, children};
+use crate::files::InputError;
+
+const MAX_KEYS: usize = 1000;
+/// The text that yEd draws on a node. It counts as an attribute of this name.
+pub(crate) const DRAWN_LABEL: &str = "NodeLabel";
+
+/// The file's one graph, with its groups dissolved.
+pub(super) fn graph(text: &str) -> Result<Graph, InputError> {
+    let document = xml::parse(text)?;
+    let root = document.root_element();
+    let refuse = |element, cause: &str, fix: &str| {
+        Err(InputError::new(cause, fix).at_line(Lines::new(text).of(xml::start(element))))
+    };
+    let mut graphs = children(root, "graph");
+    let Some(top) = graphs.next().filter(|_| root.has_tag_name("graphml")) else {
+        let cause = "the file has no <graph> inside a <graphml>";
+        return refuse(root, cause, "save the graph as GraphML");
+    };
+    if let Some(second) = graphs.next() {
+        let fix = "save the backbone in a file of its own";
+        return refuse(second, "the file has more than one graph", fix);
+    }
+    if let Some(key) = children(root, "key").nth(MAX_KEYS) {
+        let cause = format!("the file has more than {MAX_KEYS} attributes, which is the limit");
+        return refuse(key, &cause, "save the graph with fewer");
+    }
+
+    let (mut graph, mut lines) = (Graph::default(), Lines::new(text));
+    let node_keys = declare(root, "node", &mut graph.nodes);
+    let edge_keys = declare(root, "edge", &mut graph.edges);
+    let in_graph = |element: &Node| element.parent().is_some_and(|up| up.has_tag_name("graph"));
+    for element in top.descendants().filter(in_graph) {
+        let id = |name| String::from(element.attribute(name).unwrap_or_default().trim());
+        let line = lines.of(xml::start(element));
+        match element.tag_name().name() {
+            "node" if children(element, "graph").next().is_none() => {
+                let (id, mut values) = (id("id"), values(element, &node_keys));
+                let drawn = element
+                    .descendants()
+                    .find(|part| part.has_tag_name(DRAWN_LABEL));
+                values
+                    .extend(drawn.map(|label| (graph.nodes.declare(DRAWN_LABEL), text_of(label))));
+                graph.nodes.list.push(Element { id, line, values });
+            }
+            "edge" => {
+                let (id, values) = (["source", "target"].map(id), values(element, &edge_keys));
+                graph.edges.list.push(Element { id, line, values });
+            }
+            "hyperedge" => {
+                let fix = "replace it with a node and an edge to each end";
+                return refuse(element, "a hyperedge is not a link", fix);
+            }
+            _ => {}
+        }
+    }
+    Ok(graph)
+}
+
+/// For the id of each `<key>`, the index of its attribute. Several may share one: NetworkX
+/// declares a key for each type that the values have.
+type Keys<'a> = FxHashMap<&'a str, usize>;
+
+fn declare<'a, Id>(root: Node<'a, '_>, kind: &str, elements: &mut Elements<Id>) -> Keys<'a> {
+    let applies = |key: &Node| {
+        key.attribute("for")
+            .is_none_or(|to| to == kind || to == "all")
+    };
+    let declared = children(root, "key").filter(applies).filter_map(|key| {
+        let id = key.attribute("id")?;
+        let index = elements.declare(key.attribute("attr.name").unwrap_or(id));
+        let default = &mut elements.attributes[index];
+        *default = default
+            .take()
+            .or(children(key, "default").next().map(text_of));
+        Some((id, index))
+    });
+    declared.collect()
+}
+
+fn values(element: Node, keys: &Keys) -> Vec<(usize, String)> {
+    let value = |data: Node| Some((*keys.get(data.attribute("key")?)?, text_of(data)));
+    children(element, "data").filter_map(value).collect()
+}
+
+fn text_of(element: Node) -> String {
+    element.text().unwrap_or_default().trim().to_owned()
+}

@@ -1,0 +1,149 @@
+//! Which attribute of a graph's nodes or edges means what.
+
+use indexmap::IndexMap;
+
+use crate::files::InputError;
+use crate::import::formats::{Element, Elements};
+use crate::import::notes::{listed, quoted, unknown_name};
+use crate::import::number::is_missing;
+use crate::import::words::{any_among, words};
+use crate::units::Dimension;
+
+/// The attributes of the nodes or of the edges, and what they have been used for.
+pub(super) struct Declared<'a> {
+    element: &'static str,
+    attributes: &'a IndexMap<String, Option<String>>,
+    /// Each key of the scenario that has found an attribute, and the attribute's name.
+    used: Vec<(&'static str, &'a str)>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Attribute<'a> {
+    pub name: &'a str,
+    index: usize,
+    default: Option<&'a str>,
+}
+
+impl<'a> Declared<'a> {
+    pub(super) fn new<Id>(elements: &'a Elements<Id>, element: &'static str) -> Self {
+        Self {
+            element,
+            attributes: &elements.attributes,
+            used: Vec::new(),
+        }
+    }
+
+    /// The attribute that the scenario's `key` names, where `""` names none. Without the key, the
+    /// first of the `usual` names that is declared; or, for a quantity of some `dimension`, the
+    /// only attribute that has one of them among its words.
+    pub(super) fn find(
+        &mut self,
+        key: &'static str,
+        given: Option<&str>,
+        usual: &str,
+        dimension: Option<&Dimension>,
+    ) -> Result<Option<Attribute<'a>>, InputError> {
+        let names = || self.names();
+        let name = match given.map(str::trim) {
+            Some("") => None,
+            Some(given) => {
+                let found = names().find(|&name| name == given);
+                let found = found.or_else(|| names().find(|name| name.eq_ignore_ascii_case(given)));
+                Some(found.ok_or_else(|| {
+                    unknown_name(key, "attribute", given, &Vec::from_iter(names()))
+                })?)
+            }
+            None => {
+                let is_unit =
+                    |unit| dimension.is_some_and(|dimension| dimension.unit(unit).is_some());
+                let plain = usual.split(' ').find_map(|usual| {
+                    names().find(|name| {
+                        let (stem, unit) = split_unit(name);
+                        name.eq_ignore_ascii_case(usual)
+                            || stem.eq_ignore_ascii_case(usual) && is_unit(unit)
+                    })
+                });
+                match (plain, dimension) {
+                    (None, Some(_)) => self.find_by_word(key, usual)?,
+                    _ => plain,
+                }
+            }
+        };
+        self.used.extend(name.map(|name| (key, name)));
+        let found = name.and_then(|name| self.attributes.get_full(name));
+        Ok(found.map(|(index, name, default)| Attribute {
+            name,
+            index,
+            default: default.as_deref(),
+        }))
+    }
+
+    fn find_by_word(&self, key: &str, usual: &str) -> Result<Option<&'a str>, InputError> {
+        /// What makes a name that of a fact about the quantity.
+        const ABOUT: &str = "unit units label note type class source per jitter std stddev \
+                             variance variation used usage utilization utilisation cost";
+        let mut found = Vec::from_iter(self.names());
+        found.retain(|name| any_among(&words(name), usual) && !any_among(&words(name), ABOUT));
+        if found.len() > 1 {
+            return Err(InputError::new(
+                format!(
+                    "more than one attribute could be the {key}: {}",
+                    listed(found)
+                ),
+                format!("set `{key}` to one of them, or to \"\" for none"),
+            ));
+        }
+        Ok(found.pop())
+    }
+
+    fn names(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.attributes.keys().map(String::as_str)
+    }
+
+    /// Which attributes were used for what, and which were not.
+    pub(super) fn describe(&self) -> impl Iterator<Item = String> {
+        let used = self
+            .used
+            .iter()
+            .map(|(key, name)| format!("{key} from {}", quoted(name)));
+        let mut unused = Vec::from_iter(self.names());
+        unused.retain(|name| self.used.iter().all(|(_, used)| used != name));
+        let lists = [
+            ("used", Vec::from_iter(used).join(", ")),
+            ("not used", listed(unused)),
+        ];
+        let lists = lists.into_iter().filter(|(_, list)| !list.is_empty());
+        lists.map(|(which, list)| format!("{} attributes {which}: {list}", self.element))
+    }
+}
+
+impl<'a> Attribute<'a> {
+    /// The unit that ends the name, as in `delay_ms`, `delayMs` or `Bandwidth (Mbit/s)`.
+    pub(super) fn unit(&self, dimension: &Dimension) -> Option<&'a str> {
+        Some(split_unit(self.name).1).filter(|unit| dimension.unit(unit).is_some())
+    }
+}
+
+fn split_unit(name: &str) -> (&str, &str) {
+    let name = name.trim_end_matches([')', ']']);
+    let at_hump = || {
+        let is_hump = |pair: &[u8]| pair[0].is_ascii_lowercase() && pair[1].is_ascii_uppercase();
+        Some(name.split_at(name.as_bytes().windows(2).rposition(is_hump)? + 1))
+    };
+    let split = name
+        .rsplit_once(['_', ' ', '-', '.', '(', '['])
+        .or_else(at_hump);
+    let (stem, unit) = split.unwrap_or((name, ""));
+    (stem.trim_end(), unit)
+}
+
+/// The element's value, or the default; `None` if that is empty or says that it is missing.
+pub(super) fn value_of<'a, Id>(
+    attribute: Option<Attribute<'a>>,
+    element: &'a Element<Id>,
+) -> Option<&'a str> {
+    let Attribute { index, default, .. } = attribute?;
+    let own = element.values.iter().find(|(of, _)| *of == index);
+    let value = own.map(|(_, value)| value.as_str()).or(default);
+    value.filter(|value| !is_missing(value))
+}

@@ -57,14 +57,7 @@ impl Fault {
 
 impl de::Error for Fault {
     fn custom<T: fmt::Display>(message: T) -> Self {
-        let message = message.to_string();
-        match message
-            .rsplit_once("\n  help: ")
-            .or(message.rsplit_once(", expected "))
-        {
-            Some((cause, fix)) => Self::new(cause, fix),
-            None => Self::new(message, "correct the value"),
-        }
+        Self::new(message.to_string(), "correct the value")
     }
 
     fn invalid_type(found: Unexpected<'_>, expected: &dyn Expected) -> Self {

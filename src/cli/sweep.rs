@@ -5,39 +5,56 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::thread;
 
+use clap::builder::TypedValueParser;
 use clap::value_parser;
+use indicatif::ProgressBar;
 
-use super::arguments::Input;
+use super::arguments::{self, Input};
 use super::console;
 use super::report::finish_sweep;
-use crate::files::Error;
+use crate::files::{Error, InputError};
 use crate::report::counted;
-use crate::sweep::slurm::{Request, Submitted};
-use crate::sweep::{MAX_SHARDS, Results, Shard, Sweep, Work};
-
-/// Without `--shards`, an array has at most this many tasks, which any cluster allows.
-const USUAL_SHARDS: usize = 100;
+use crate::scenario::{Axis, Scenario, SweepPlan};
+use crate::sweep::slurm::Request;
+use crate::sweep::{MAX_SHARDS, Part, Results, Shard, Sweep, Work};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \
     fogmend sweep city.toml --set sweep.replications=20\n  \
+    fogmend sweep city.toml --strategy paper,exact --no-charts\n  \
     fogmend sweep city.toml --shard 1/4 --out shard-1\n  \
     fogmend sweep city.toml --slurm --partition short --time 30 --mem 2G\n\n\
     Each run is saved as it ends, so the same command resumes a sweep that was stopped.")]
 pub(super) struct Args {
     #[command(flatten)]
-    input: Input,
+    runs: Runs,
     /// Where to write [default: fogmend-out/SCENARIO]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Runs to do at once [default: one per core, or 1 in each Slurm task]
-    #[arg(long, short, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
-    jobs: Option<u16>,
     /// Do only part I of N, counted from 1; `fogmend report` merges the parts
     #[arg(long, value_name = "I/N", conflicts_with = "slurm")]
     shard: Option<Shard>,
+    /// Make the parts of only the runs that this file lists, as the tasks of a second Slurm job do
+    #[arg(long, value_name = "FILE", requires = "shard", hide = true)]
+    among: Option<PathBuf>,
     #[command(flatten)]
     cluster: Cluster,
+}
+
+/// The arguments of every command that does many runs.
+#[derive(clap::Args)]
+pub(super) struct Runs {
+    #[command(flatten)]
+    pub input: Input,
+    /// The recovery strategy, or several with commas between, in place of the scenario's
+    #[arg(long, value_delimiter = ',', value_parser = arguments::strategy().map(|name| name.to_string()))]
+    strategy: Vec<String>,
+    /// Runs to do at once [default: one per core, or 1 in each Slurm task]
+    #[arg(long, short, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
+    jobs: Option<u16>,
+    /// Draw no charts
+    #[arg(long)]
+    pub no_charts: bool,
 }
 
 #[derive(clap::Args)]
@@ -73,67 +90,91 @@ struct Cluster {
     sbatch: Vec<String>,
 }
 
-pub(super) fn run(args: &Args) -> Result<(), Error> {
-    let sweep = Sweep::new(&args.input.load(&[])?)?;
-    let out = &args
-        .out
-        .clone()
-        .unwrap_or_else(|| args.input.default_out(""));
-    let waiting = || {
-        console::note(format_args!(
-            "Waiting for another sweep to finish with {}.",
-            out.display()
-        ));
-    };
-    let work = Work::open(&sweep, out, args.shard, waiting)?;
-    if work.saved() > 0 {
-        let saved = counted(work.saved() as u64, "run");
-        console::note(format_args!(
-            "Resuming: {saved} saved, {} to do.",
-            work.pending()
-        ));
-    }
-    if args.cluster.slurm && work.pending() > 0 {
-        return Ok(submit(args, work.pending(), out)?);
-    }
-
-    let cores = || thread::available_parallelism().map_or(1, NonZero::get);
-    let failures = simulate(&work, args.jobs.map_or_else(cores, usize::from))?;
-    match args.shard {
-        None => finish_sweep(&Results::load(&[out])?, out),
-        Some(shard) if failures > 0 => {
-            let failed = counted(failures as u64, "run");
-            Err(io::Error::other(format!(
-                "{failed} of shard {shard} failed; the others are saved"
-            ))
-            .into())
+impl Runs {
+    pub(super) fn scenario(&self) -> Result<Scenario, InputError> {
+        match &self.strategy[..] {
+            [] => self.input.load(&[]),
+            [only] => self.input.load(&[(Axis::STRATEGY, only.clone())]),
+            several => {
+                let (axis, values) = SweepPlan::listing(Axis::STRATEGY, several)?;
+                self.input.load(&[(&axis, values)])
+            }
         }
-        Some(shard) => Ok(console::print(format_args!(
-            "Shard {shard} is done: {} in {}. Merge the shards with `fogmend report`.\n",
-            counted((work.saved() + work.pending()) as u64, "run"),
-            out.display()
-        ))?),
+    }
+
+    /// Calls `work` with the number of threads and a progress bar. Names and counts the runs that failed.
+    pub(super) fn simulate(
+        &self,
+        work: impl FnOnce(usize, &ProgressBar) -> Result<Vec<String>, Error>,
+    ) -> Result<u64, Error> {
+        let cores = || thread::available_parallelism().map_or(1, NonZero::get);
+        let bar = console::progress_bar(0, "{pos}/{len} runs");
+        let failures = work(self.jobs.map_or_else(cores, usize::from), &bar);
+        bar.finish_and_clear();
+        let failures = failures.map_err(|error| match error {
+            Error::Io(error) => Error::Io(io::Error::other(format!(
+                "{error}\n  help: the same command resumes from the runs that were saved"
+            ))),
+            input => input,
+        })?;
+        for failure in &failures {
+            console::note(format_args!("error: a run failed: {failure}"));
+        }
+        Ok(failures.len() as u64)
     }
 }
 
-/// Does the pending runs behind a bar, and names and counts those that fail.
-fn simulate(work: &Work<'_>, jobs: usize) -> io::Result<usize> {
-    let bar = console::progress_bar(work.pending() as u64, "{pos}/{len} runs");
-    bar.tick();
-    let failures = work.run(jobs, || bar.inc(1));
-    bar.finish_and_clear();
-    let failures = failures.map_err(|error| {
-        io::Error::other(format!(
-            "{error}\n  help: the same command resumes from the runs that were saved"
-        ))
+/// Sets a bar to `done` of `all` runs. Those that were saved before do not count towards its speed.
+pub(super) fn show(bar: &ProgressBar, done: usize, all: usize) {
+    bar.set_length(all as u64);
+    if bar.position() != done as u64 {
+        bar.set_position(done as u64);
+        bar.reset_eta();
+    }
+}
+
+pub(super) fn run(args: &Args) -> Result<(), Error> {
+    let Args { runs, out, .. } = args;
+    let sweep = Sweep::new(&runs.scenario()?)?;
+    let out = &out.clone().unwrap_or_else(|| runs.input.default_out(""));
+    let part = match (args.shard, &args.among) {
+        (None, _) => Part::Whole,
+        (Some(shard), None) => Part::Shard(shard),
+        (Some(shard), Some(list)) => Part::Listed(shard, list),
+    };
+    let work = Work::claim(&sweep, out, part, console::note)?;
+    let (saved, pending) = (work.saved(), work.pending());
+    if saved > 0 {
+        let saved = counted(saved as u64, "run");
+        console::note(format_args!("Resuming: {saved} saved, {pending} to do."));
+    }
+    if args.cluster.slurm && pending > 0 {
+        return Ok(submit(args, &work, out)?);
+    }
+
+    let failures = runs.simulate(|jobs, bar| {
+        show(bar, saved, saved + pending);
+        Ok(work.run(jobs, || bar.inc(1))?)
     })?;
-    for failure in &failures {
-        console::note(format_args!("error: a run failed: {failure}"));
+    let Some(shard) = args.shard else {
+        // The tables of a large sweep need the memory that its points took.
+        let _lock = work.into_lock();
+        drop(sweep);
+        return finish_sweep(&Results::load(&[out])?, out, !runs.no_charts);
+    };
+    if failures > 0 {
+        let failed = counted(failures, "run");
+        let cause = format!("{failed} of shard {shard} failed; the others are saved");
+        return Err(io::Error::other(cause).into());
     }
-    Ok(failures.len())
+    Ok(console::print(format_args!(
+        "Shard {shard} is done: {} in {}. Merge the shards with `fogmend report`.\n",
+        counted((saved + pending) as u64, "run"),
+        out.display()
+    ))?)
 }
 
-fn submit(Args { cluster, jobs, .. }: &Args, pending: usize, out: &Path) -> io::Result<()> {
+fn submit(Args { cluster, runs, .. }: &Args, work: &Work<'_>, out: &Path) -> io::Result<()> {
     let named = [
         ("partition", &cluster.partition),
         ("time", &cluster.time),
@@ -142,17 +183,21 @@ fn submit(Args { cluster, jobs, .. }: &Args, pending: usize, out: &Path) -> io::
     let named = named
         .into_iter()
         .filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?)));
-    let request = Request {
-        shards: cluster.shards.unwrap_or(pending.min(USUAL_SHARDS) as u32),
-        jobs: jobs.map_or(1, usize::from),
-        options: named.chain(cluster.sbatch.iter().cloned()).collect(),
-    };
-    let Submitted { array, merge } = request.submit(out)?;
+    let options = named.chain(cluster.sbatch.iter().cloned()).collect();
+    let request = Request::new(options, cluster.shards, work.pending());
+    request.warnings.iter().for_each(console::warn);
+    let jobs = runs.jobs.map_or(1, usize::from);
+    let [array, merge] = request.submit(work, out, jobs, !runs.no_charts)?;
     console::print(format_args!(
-        "Submitted {} as job {array}, an array of {}, and job {merge} to merge them.\n\
+        "Submitted {} as job {}, an array of {}, and job {} to merge them{}.\n\
          Results will be in {}, and logs in its slurm/.\n",
-        counted(pending as u64, "run"),
-        counted(request.shards.into(), "task"),
+        counted(work.pending() as u64, "run"),
+        array.number,
+        counted(request.tasks as u64, "task"),
+        merge.number,
+        array
+            .cluster
+            .map_or(String::new(), |name| format!(", on the cluster {name}")),
         out.display()
     ))
 }

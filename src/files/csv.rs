@@ -1,17 +1,18 @@
 //! CSV files in which users' text stays text.
 
 use std::borrow::Cow;
-use std::io;
+use std::io::{self, Write};
 
 use serde::Serialize;
 use serde_json::Value;
 
-/// A CSV file. Null is an empty cell, and a number is spelt as in JSON.
-pub(crate) fn csv_table(
+/// Writes a CSV file, a row at a time. Null is an empty cell, and a number is spelt as in JSON.
+pub(crate) fn write_csv(
+    file: impl Write,
     head: impl IntoIterator<Item = String>,
     rows: impl IntoIterator<Item = Vec<Value>>,
-) -> io::Result<Vec<u8>> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
+) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(file);
     let head = head.into_iter().map(Value::String).collect();
     for row in [head].into_iter().chain(rows) {
         for value in &row {
@@ -19,18 +20,24 @@ pub(crate) fn csv_table(
         }
         writer.write_record(None::<&[u8]>)?;
     }
-    writer.into_inner().map_err(csv::IntoInnerError::into_error)
+    writer.flush()
 }
 
-/// A CSV file with a column for each field of `T`. It has its head even without rows.
-pub(crate) fn csv_rows<T: Serialize + Default>(rows: &[T]) -> io::Result<Vec<u8>> {
+/// Writes a CSV file with a column for each field of `T`. It has its head even without rows.
+pub(crate) fn write_rows<T: Serialize + Default>(file: impl Write, rows: &[T]) -> io::Result<()> {
     let fields = |row: &T| match serde_json::json!(row) {
         Value::Object(fields) => fields,
         _ => unreachable!("a row is a struct"),
     };
     let head = fields(&T::default()).into_iter().map(|(name, _)| name);
     let cells = |row| Vec::from_iter(fields(row).into_values());
-    csv_table(head, rows.iter().map(cells))
+    write_csv(file, head, rows.iter().map(cells))
+}
+
+/// As [`write_rows`], in memory.
+pub(crate) fn csv_rows<T: Serialize + Default>(rows: &[T]) -> io::Result<Vec<u8>> {
+    let mut file = Vec::new();
+    write_rows(&mut file, rows).map(|()| file)
 }
 
 /// An apostrophe keeps a spreadsheet from running a text as a formula.

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use serde_json::{Number, Value};
 
 use crate::city::{METRICS, Summary};
+use crate::files::suggest;
 
 /// The column of `summary.csv` for the share of runs that end wrong.
 pub(crate) const WRONG_SHARE: &str = "wrong_share";
@@ -66,4 +67,20 @@ impl Column {
 pub(super) fn position(columns: &[Column], name: &str) -> Option<usize> {
     let find = |name: &str| columns.iter().position(|column| column.name == name);
     find(name).or_else(|| find(&format!("{name}_mean")))
+}
+
+/// The name and the unit of the figure that a user means, or else the cause of the error and its fix.
+pub(super) fn figure<'a>(
+    columns: &'a [Column],
+    name: &str,
+) -> Result<(&'a str, &'a str), (String, String)> {
+    match position(columns, name) {
+        Some(column) => Ok((&columns[column].name, &columns[column].unit)),
+        None if name == WRONG_SHARE => Ok((WRONG_SHARE, "")),
+        None => {
+            let names = columns.iter().map(|column| column.name.as_str());
+            let cause = format!("`{name}` is neither a metric nor a column of runs.csv");
+            Err((cause, suggest(name, names.chain([WRONG_SHARE]))))
+        }
+    }
 }

@@ -1,6 +1,7 @@
 //! A scenario's axes spread into points, each checked and given its fingerprint.
 
 use std::collections::BTreeMap;
+use std::env;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
@@ -9,11 +10,12 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
-use super::columns::{self, Column, WRONG_SHARE};
-use super::manifest::{FORMAT, Manifest, PROGRAM, PointId, RunId};
+use super::columns::{self, Column};
+use super::condition::Condition;
+use super::manifest::{FORMAT, Manifest, PROGRAM, PointId, Question, RunId};
 use crate::city::Simulation;
-use crate::files::{Error, InputError, failed, suggest};
-use crate::scenario::Scenario;
+use crate::files::{Error, InputError, failed};
+use crate::scenario::{Axis, Scenario, SweepPlan};
 
 /// A sweep of which every point and every chart is valid.
 pub(crate) struct Sweep {
@@ -48,29 +50,28 @@ impl Sweep {
         }
         let columns = Column::all(&utilities);
         for (index, chart) in plan.charts.iter_mut().enumerate() {
-            if chart.y == WRONG_SHARE {
-                continue;
-            }
-            let column = columns::position(&columns, &chart.y).ok_or_else(|| {
-                let names = columns.iter().map(|column| column.name.as_str());
-                let fix = suggest(&chart.y, names.chain([WRONG_SHARE]));
-                let cause = format!("`{}` is neither a metric nor a column of runs.csv", chart.y);
+            let (figure, _) = columns::figure(&columns, &chart.y).map_err(|(cause, fix)| {
                 scenario.error_at(&format!("charts.{index}.y"), cause, fix)
             })?;
-            chart.y.clone_from(&columns[column].name);
+            chart.y = figure.to_owned();
         }
 
-        let mut digests = Digests::default();
+        let (mut digests, mut outside_strategies) = (Digests::default(), BTreeMap::new());
         let ids = points.iter().map(|point| {
+            let strategy = point.settings().recovery.strategy;
+            let mut identity = digests.identity(point)?;
+            // Its sources are not ours, so only the program's file shows whether they were edited.
+            if false {
+                let build = digests.of(&env::current_exe()?)?;
+                identity.insert("build".into(), build.clone());
+                outside_strategies.insert(strategy.to_string(), build);
+            }
             Ok(PointId {
-                fingerprint: hex(Sha256::digest(serde_json::to_vec(&(
-                    PROGRAM,
-                    digests.identity(point)?,
-                ))?)),
-                strategy: point.settings().recovery.strategy.to_string(),
+                fingerprint: hex(Sha256::digest(serde_json::to_vec(&(PROGRAM, identity))?)),
+                strategy: strategy.to_string(),
             })
         });
-        let manifest = Manifest {
+        let mut manifest = Manifest {
             format: FORMAT,
             program: PROGRAM.to_owned(),
             points: ids.collect::<io::Result<_>>()?,
@@ -78,13 +79,51 @@ impl Sweep {
             plan,
             utilities,
             scenario: scenario.to_toml(),
+            outside_strategies,
+            question: None,
+            has_checksums: true,
         };
-        refuse_twins(scenario, &manifest)?;
+        tell_points_apart(scenario, &mut manifest)?;
         Ok(Self {
             manifest,
             points,
             overridden_file: scenario.overridden_file().map(Path::to_owned),
         })
+    }
+
+    /// The sweep in which to search how far `key` can rise between two values, while a `condition` holds.
+    pub(crate) fn search(
+        scenario: &Scenario,
+        key: &str,
+        [from, to]: [&str; 2],
+        condition: &str,
+    ) -> Result<Self, Error> {
+        if !scenario.plan().samples.is_empty() {
+            let (cause, fix) = ("a search takes no samples", "add --set sweep.samples=0");
+            return Err(scenario.error_at("sweep.samples", cause, fix).into());
+        }
+        // The ends are tried alone first, so that an error does not list the whole ladder.
+        let (axis, rungs) = SweepPlan::ladder(key, from, to)?;
+        let (_, ends) = SweepPlan::listing(key, &[from, to].map(str::to_owned))?;
+        Self::new(&scenario.with(&axis, &ends)?)?;
+        let mut sweep = Self::new(&scenario.with(&axis, &rungs)?)?;
+
+        let Manifest {
+            plan,
+            utilities,
+            question,
+            ..
+        } = &mut sweep.manifest;
+        let ladder = plan.axis(key).map(|axis| &plan.axes[axis]);
+        let Some(ladder) = ladder.filter(|axis| axis.values.len() > 1) else {
+            let cause = format!("--set holds `{key}` at one value");
+            return Err(InputError::new(cause, "leave that out, or choose another --key").into());
+        };
+        *question = Some(Question {
+            key: ladder.key.clone(),
+            condition: Condition::parse(condition, &Column::all(utilities))?,
+        });
+        Ok(sweep)
     }
 
     /// The number of runs in all.
@@ -117,17 +156,33 @@ impl Sweep {
     }
 }
 
-/// Two points that are one scenario would show as evidence that an axis has no effect.
-fn refuse_twins(scenario: &Scenario, manifest: &Manifest) -> Result<(), InputError> {
+/// Refuses points that have other values and yet are one scenario. They would show as evidence that an
+/// axis has no effect. Two samples may draw the same values, and then each gets runs of its own.
+fn tell_points_apart(scenario: &Scenario, manifest: &mut Manifest) -> Result<(), InputError> {
     let mut seen = FxHashMap::default();
-    for (index, point) in manifest.points.iter().enumerate() {
-        if let Some(twin) = seen.insert(&point.fingerprint, index) {
-            let [first, second] =
-                [twin, index].map(|point| manifest.plan.settings(point).join(", "));
-            let cause = format!("the points ({first}) and ({second}) are the same scenario");
-            let fix = "remove a value, or the axis that another one overrules";
-            return Err(scenario.error_at("sweep.axes", cause, fix));
+    for (index, point) in manifest.points.iter_mut().enumerate() {
+        let (first, repeats) = seen.entry(point.fingerprint.clone()).or_insert((index, 0));
+        if *first == index {
+            continue;
         }
+        let [first, second] = [*first, index].map(|at| manifest.plan.settings(at).join(", "));
+        if first != second {
+            let cause = format!("the points ({first}) and ({second}) are the same scenario");
+            let fix = "remove a value or a variant, or the axis that another one overrules";
+            let has_axes = manifest
+                .plan
+                .axes
+                .iter()
+                .any(|axis| axis.key != Axis::VARIANT);
+            let key = if has_axes {
+                "sweep.axes"
+            } else {
+                "sweep.variants"
+            };
+            return Err(scenario.error_at(key, cause, fix));
+        }
+        *repeats += 1;
+        point.fingerprint += &format!("-{repeats}");
     }
     Ok(())
 }
@@ -147,13 +202,15 @@ struct Digests(FxHashMap<PathBuf, String>);
 
 impl Digests {
     fn identity(&mut self, scenario: &Scenario) -> io::Result<BTreeMap<String, String>> {
-        scenario.identity(|path| {
-            if !self.0.contains_key(path) {
-                self.0
-                    .insert(path.to_owned(), digest(path).map_err(failed("read", path))?);
-            }
-            Ok(self.0[path].clone())
-        })
+        scenario.identity(|path| self.of(path))
+    }
+
+    fn of(&mut self, path: &Path) -> io::Result<String> {
+        if !self.0.contains_key(path) {
+            let digest = digest(path).map_err(failed("read", path))?;
+            self.0.insert(path.to_owned(), digest);
+        }
+        Ok(self.0[path].clone())
     }
 }
 

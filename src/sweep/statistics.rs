@@ -5,7 +5,7 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 /// The quantile that leaves 2.5% on each side.
 const QUANTILE: f64 = 0.975;
 /// That quantile of the standard normal distribution.
-const Z: f64 = 1.959_963_984_540_054;
+pub(super) const Z: f64 = 1.959_963_984_540_054;
 
 /// A mean over the runs in which a quantity existed.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

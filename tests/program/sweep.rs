@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-use crate::{Desk, printed};
+use crate::{Desk, files, printed};
 
 const TABLES: [&str; 3] = ["runs.csv", "summary.csv", "differences.csv"];
 
@@ -170,7 +170,10 @@ fn a_killed_sweep_resumes_to_the_same_bytes() {
 fn a_full_disk_stops_a_sweep_and_loses_nothing() {
     let desk = desk();
     let printed = desk.runs_out_of_room(12, "sweep study.toml --out full");
-    assert!(printed.contains("cannot write full/saved/runs.1.jsonl"));
+    assert!(
+        printed.contains("cannot write full/saved/runs."),
+        "{printed}"
+    );
     assert!((1..12).contains(&desk.saved_runs("full")));
 
     desk.ends(0, "sweep study.toml --out full");
@@ -220,36 +223,122 @@ fn a_scenario_without_axes_is_one_point() {
     assert!(!desk.path("out/differences.csv").exists());
 }
 
+#[test]
+fn strategies_can_be_chosen_and_charts_left_out() {
+    let desk = desk();
+    let strategies = |out: &str| {
+        let rows = rows(&desk.path(out).join("summary.csv")).into_iter();
+        Vec::from_iter(rows.map(|row| row["strategy"].clone()))
+    };
+    desk.ends(0, "sweep study.toml --strategy none --no-charts --out one");
+    assert_eq!(strategies("one"), ["none"; 2]);
+    assert!(desk.path("one/report.html").exists() && !desk.path("one/charts").exists());
+    desk.ends(
+        0,
+        "sweep study.toml --strategy none,exact --no-charts --out one",
+    );
+    assert_eq!(strategies("one"), ["none", "exact", "none", "exact"]);
+    assert_eq!(desk.saved_runs("one"), 12);
+}
+
+#[test]
+fn variants_are_compared_and_each_can_be_run_alone() {
+    let variants = r#"[sweep.variants]
+        "Alazeb–Panda" = { "recovery.strategy" = "paper" }
+        Ours = { recovery.strategy = "exact", ids.delay = "1min" }"#;
+    let text = STUDY.replace(r#""recovery.strategy" = ["paper", "exact"]"#, variants);
+    let desk = Desk::with("study.toml", &text);
+    desk.ends(0, "sweep study.toml --out out --no-charts");
+    let pair = &rows(&desk.path("out/differences.csv"))[1];
+    let cells = ["variant", "baseline", "attacks.rate_per_h", "attacks"].map(|name| &pair[name]);
+    assert_eq!(cells, ["Ours", "Alazeb–Panda", "20.0", "0.0"]);
+
+    let row = rows(&desk.path("out/runs.csv")).pop().unwrap();
+    let alone =
+        "run out/scenario.toml --set attacks.rate=20/h --set variant=Ours --json --no-charts";
+    let summary = desk.run(&format!("{alone} --seed {}", row["seed"]));
+    let summary: Value = serde_json::from_str(&summary).unwrap();
+    assert_eq!(summary["events"].to_string(), row["events"]);
+    assert_eq!(summary["strategy"], "exact");
+    desk.refuses(
+        "sweep study.toml --strategy none",
+        &["would overrule", "variant=NAME"],
+    );
+}
+
+#[test]
+fn samples_show_which_key_matters() {
+    let axes = r#"[sweep.axes]
+        "ids.delay" = { from = "1min", to = "1h", scale = "log" }
+        "utilities.electricity.price" = { from = 0.1, to = 1 }"#;
+    let text = STUDY.replace("[sweep.axes]", &format!("sweep.samples = 20\n{axes}"));
+    let desk = Desk::with(
+        "study.toml",
+        &text.replace(r#""0/h""#, r#""9/h""#).replace("= 3", "= 1"),
+    );
+    desk.ends(0, "sweep study.toml --strategy exact --out out");
+    let mut rows = rows(&desk.path("out/sensitivity.csv"));
+    rows.retain(|row| row["metric"] == "detection_latency_s_mean");
+    let coefficient = |row: usize| rows[row]["coefficient"].parse::<f64>().unwrap();
+    assert_eq!((rows.len(), &*rows[0]["key"]), (3, "ids.delay"));
+    assert!(coefficient(0) > 0.99 && coefficient(1).abs() < 0.5);
+    let chart = desk.read("out/charts/sensitivity-detection-latency.svg");
+    assert!(chart.contains("IDS delay") && chart.contains("Attack rate"));
+}
+
 /// `.ci/slurm` does this on a real Slurm.
 #[cfg(unix)]
 #[test]
-fn slurm_gets_an_array_and_a_merge_that_depends_on_it() {
+fn slurm_gets_an_array_and_a_merge_and_then_shares_out_what_failed() {
     let desk = desk();
-    let submit = "sweep study.toml --out out --slurm --partition short --time 30 --mem 2G --sbatch=--account=lab";
+    let submit = "sweep study.toml --out out --no-charts --slurm --partition short --time 30 --mem 2G \
+        --sbatch=--account=lab --sbatch=--array=1-3%2";
     assert!(desk.ends(1, submit).contains("no `sbatch`"));
 
+    let shell = |script: &str| {
+        let mut shell = Command::new("sh");
+        printed(
+            0,
+            &shell
+                .args(["-c", script])
+                .current_dir(&desk.0)
+                .output()
+                .unwrap(),
+        )
+    };
     // A script that this process wrote could still be open in another thread's child.
-    let mock = r#"mkdir bin; printf '%s\n' '#!/bin/sh' 'echo "$@" >>asked; echo "41;cluster"' >bin/sbatch; chmod +x bin/sbatch"#;
-    printed(
-        0,
-        &Command::new("sh")
-            .args(["-c", mock])
-            .current_dir(&desk.0)
-            .output()
-            .unwrap(),
+    desk.write(
+        "mock",
+        r#"#!/bin/sh
+        echo "$@" >>asked; read -r _; read -r job; echo "$job" >>jobs; echo "41;north""#,
     );
+    shell("mkdir bin; cp mock bin/sbatch; chmod +x bin/sbatch");
+    let job = |line: usize, task: u32| {
+        let job = desk.read("jobs").lines().nth(line).unwrap().to_owned();
+        shell(&format!("cd out; SLURM_ARRAY_TASK_ID={task}; {job}"))
+    };
+
     assert!(desk.ends(0, submit).contains("12 runs as job 41"));
-    let asked = fs::read_to_string(desk.path("asked")).unwrap();
-    let jobs: Vec<_> = asked.lines().collect();
+    let asked = desk.read("asked");
+    let [array, merge] = [0, 1].map(|line| asked.lines().nth(line).unwrap());
+    let options = "--partition=short --time=30 --mem=2G --account=lab";
     assert!(
-        jobs[0].contains("--array=1-12") && jobs[1].contains("--dependency=afterany:41"),
-        "{asked}"
+        array.contains(&format!("{options} --array=1-3%2 ")),
+        "{array}"
     );
-    assert!(
-        jobs.iter()
-            .all(|job| job.contains("--partition=short --time=30 --mem=2G --account=lab"))
-    );
+    let required = "--dependency=afterany:41 --clusters=north";
+    assert!(merge.contains(&format!("{options} {required} ")), "{merge}");
     assert_eq!(desk.saved_runs("out"), 0);
+
+    job(0, 1);
+    job(0, 3);
+    assert!(desk.ends(0, submit).contains("4 runs as job 41"));
+    for (task, runs) in [(3, "1 run "), (1, "2 runs "), (2, "1 run ")] {
+        assert!(job(2, task).contains(&format!("is done: {runs}")));
+    }
+    job(3, 0);
+    assert_eq!(desk.saved_runs("out"), 12);
+    assert!(desk.path("out/runs.csv").exists() && !desk.path("out/charts").exists());
 }
 
 /// The fixtures of format version 1 are never edited or made again.
@@ -309,12 +398,27 @@ fn a_sweep_folder_of_version_1_still_reports() {
             }
         }
     }
-    let refusal = desk.ends(2, "sweep out/scenario.toml --out out");
-    assert!(
-        refusal.contains("it was run by fogmend 0.1.0+"),
-        "{refusal}"
-    );
-    desk.ends(0, "sweep out/scenario.toml --out again");
+}
+
+#[test]
+fn after_an_upgrade_the_same_command_keeps_the_earlier_results_and_starts_afresh() {
+    let (desk, old) = (desk(), files(&version_1("sweep")));
+    for (name, bytes) in &old {
+        desk.write(&format!("out/{name}"), str::from_utf8(bytes).unwrap());
+    }
+    desk.write("out/notes.txt", "mine");
+    desk.refuses("sweep study.toml --out out", &["a different sweep"]);
+
+    let told = desk.ends(0, "sweep out/scenario.toml --out out --no-charts");
+    assert!(told.contains("it was run by fogmend 0.1.0+"), "{told}");
+    assert!(told.contains("kept in out/earlier/1"), "{told}");
+    assert!(files(&desk.path("out/earlier/1")) == old);
+    assert!(desk.read("out/scenario.toml").as_bytes() == old["scenario.toml"]);
+    assert_eq!(desk.read("out/notes.txt"), "mine");
+
+    desk.ends(0, "sweep out/scenario.toml --out fresh --no-charts");
+    assert_eq!(desk.tables("out"), desk.tables("fresh"));
+    assert_eq!(desk.saved_runs("out"), desk.saved_runs("fresh"));
 }
 
 #[test]

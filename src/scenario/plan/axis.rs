@@ -29,49 +29,20 @@ pub(crate) struct AxisValue {
     pub number: Option<f64>,
 }
 
-pub(super) fn rounded(number: f64, digits: usize) -> f64 {
-    format!("{number:.*e}", digits - 1)
-        .parse()
-        .unwrap_or(number)
-}
-
-/// The values as numbers of one unit, the first that any of them has, if they are of one kind.
-pub(super) fn numbers(key: &Key, values: &[Value]) -> Option<(Vec<f64>, String)> {
-    use units::{AMOUNT, BANDWIDTH, LENGTH, RATE, SHARE, SIZE, TIME};
-    let texts: Vec<_> = values.iter().map(value_text).collect();
-    let texts: Vec<_> = values
-        .iter()
-        .zip(&texts)
-        .map(|(value, text)| value.as_str().unwrap_or(text))
-        .collect();
-    let parts: Vec<_> = texts
-        .iter()
-        .map(|text| split(text))
-        .collect::<Option<_>>()?;
-    if parts.iter().all(|(_, unit)| unit.is_empty()) {
-        return Some((
-            parts.iter().map(|&(number, _)| number).collect(),
-            String::new(),
-        ));
-    }
-    let convert = |dimension: &Dimension| {
-        let mut units = parts.iter().filter(|(_, unit)| !unit.is_empty());
-        let (size, unit) = units.find_map(|&(_, unit)| Some((dimension.unit(unit)?, unit)))?;
-        let numbers = texts
-            .iter()
-            .map(|text| Some(rounded(dimension.parse(text).ok()? / size, 12)));
-        Some((numbers.collect::<Option<_>>()?, unit.to_owned()))
-    };
-    match key.names()[..] {
-        // Here `m` is metres, not minutes.
-        ["city", "size"] | [.., "x" | "y"] => convert(&LENGTH),
-        _ => [TIME, RATE, BANDWIDTH, SIZE, SHARE, AMOUNT]
-            .iter()
-            .find_map(convert),
-    }
+/// An axis's values in a fixed unit, so that a table can be plotted without parsing them.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Twin {
+    /// The key and the unit, such as `attacks.rate_per_h`.
+    pub name: String,
+    pub numbers: Vec<f64>,
 }
 
 impl Axis {
+    /// The key of the axis that varies the strategy.
+    pub(crate) const STRATEGY: &str = "recovery.strategy";
+    /// The key of the axis that `[sweep.variants]` makes. Its values are their names.
+    pub(crate) const VARIANT: &str = "variant";
+
     pub(super) fn new(key: &Key, values: &[Value], at: &Key) -> Result<Self, Fault> {
         let (numbers, unit) = numbers(key, values).unwrap_or_default();
         let values = values.iter().enumerate().map(|(index, value)| AxisValue {
@@ -103,4 +74,91 @@ impl Axis {
             }),
         }
     }
+
+    /// Whether its values are rivals, which a sweep compares pair by pair and never samples.
+    pub(crate) fn is_series(&self) -> bool {
+        [Self::STRATEGY, Self::VARIANT].contains(&self.key.as_str())
+    }
+
+    /// The numeric twin of an axis that has a unit.
+    pub(crate) fn twin(&self) -> Option<Twin> {
+        let key = Key::from(self.key.as_str());
+        let mut kinds = kinds(&key, &self.unit).filter(|_| !self.unit.is_empty());
+        kinds.find_map(|(dimension, unit, suffix)| {
+            dimension.unit(&self.unit)?;
+            let texts = self.values.iter().map(|value| value.text.trim_matches('"'));
+            Some(Twin {
+                name: format!("{key}_{suffix}"),
+                numbers: convert(dimension, texts, unit)?,
+            })
+        })
+    }
+}
+
+/// The kinds of quantity that a key may take, each with the unit and the suffix of its twin.
+fn kinds(
+    key: &Key,
+    unit: &str,
+) -> impl Iterator<Item = (&'static Dimension, &'static str, &'static str)> {
+    let is_energy = unit.to_lowercase().ends_with("wh");
+    let kinds = match key.names()[..] {
+        // Here `m` is metres, not minutes.
+        ["city", "size"] | [.., "x" | "y"] => vec![(&units::LENGTH, "km", "km")],
+        _ => vec![
+            (&units::TIME, "s", "s"),
+            (&units::RATE, "/h", "per_h"),
+            (&units::BANDWIDTH, "bit/s", "bit_per_s"),
+            (&units::SIZE, "B", "bytes"),
+            (&units::SHARE, "", "share"),
+            (&units::AMOUNT, "L", if is_energy { "wh" } else { "litres" }),
+            (&units::LENGTH, "km", "km"),
+        ],
+    };
+    kinds.into_iter()
+}
+
+/// The values as numbers of one unit, the first that any of them has, if they are of one kind.
+pub(super) fn numbers(key: &Key, values: &[Value]) -> Option<(Vec<f64>, String)> {
+    let text = |value: &Value| {
+        value
+            .as_str()
+            .map_or_else(|| value_text(value), str::to_owned)
+    };
+    let texts: Vec<_> = values.iter().map(text).collect();
+    let parts = texts.iter().map(|text| split(text));
+    let (plain, mut spellings): (Vec<_>, Vec<_>) = parts.collect::<Option<_>>()?;
+    spellings.retain(|unit| !unit.is_empty());
+    if spellings.is_empty() {
+        return Some((plain, String::new()));
+    }
+    kinds(key, "").find_map(|(dimension, ..)| {
+        let unit = *spellings
+            .iter()
+            .find(|unit| dimension.unit(unit).is_some())?;
+        let numbers = convert(dimension, texts.iter().map(String::as_str), unit)?;
+        Some((numbers, unit.to_owned()))
+    })
+}
+
+/// Quantities as numbers of a `unit`. Whether a key may be that large is for its own check to say.
+fn convert<'a>(
+    dimension: &Dimension,
+    texts: impl Iterator<Item = &'a str>,
+    unit: &str,
+) -> Option<Vec<f64>> {
+    let size = dimension.unit(unit)?;
+    let number = |text| {
+        let (number, unit) = split(text)?;
+        let simple = dimension.unit(unit).map(|size| number * size);
+        let value = simple.or_else(|| dimension.parse(text).ok())?;
+        Some(rounded(value / size, 12)).filter(|number| number.is_finite())
+    };
+    texts.map(number).collect()
+}
+
+/// A number to this many significant digits.
+pub(super) fn rounded(number: f64, digits: usize) -> f64 {
+    format!("{number:.*e}", digits - 1)
+        .parse()
+        .unwrap_or(number)
 }

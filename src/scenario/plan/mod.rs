@@ -1,287 +1,144 @@
 //! `[sweep]` and `[[charts]]`: which keys a sweep varies, and what it draws.
 //!
 //! A *point* gives each axis one of its values, and is a scenario of its own: the user's, with those
-//! values set as if by `--set`. The points of a sweep are every combination of the values.
+//! values set as if by `--set`. The points of a sweep are a grid, every combination of the values.
+//! With `sweep.samples` they are drawn at random instead (`sample`), and only the strategies and the
+//! `variants` are still combined with each draw.
 
 mod axis;
+mod point;
+mod range;
+mod read;
+mod sample;
+mod variants;
 
-use indexmap::IndexMap;
-use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use toml::Value;
 
 pub(crate) use axis::{Axis, AxisValue};
-use axis::{numbers, rounded};
+pub(super) use point::source_at;
+use range::{Range, RangeKeys};
+pub(super) use variants::choose_variant;
 
-use super::charts::{self, Chart, Scale, is_file_name};
-use super::fault::Fault;
+use super::charts::{Chart, is_file_name};
 use super::key::Key;
-use super::limits::{at_most, within};
-use super::reader::Reader;
-use super::source::{Override, Source};
+use super::print;
+use super::source::Override;
 use crate::files::InputError;
 
-const MAX_POINTS: u32 = 10_000;
+const AXES: &str = "sweep.axes";
 const MAX_RUNS: u32 = 200_000;
-const MAX_CHARTS: u32 = 100;
-
-/// The keys that take whole numbers, to which a range is rounded.
-const WHOLE: [&str; 10] = [
-    "seed", "pub_fogs", "capacity", "meters", "usc_fogs", "burst", "items", "slice", "set", "add",
-];
 
 /// What a sweep of a scenario runs and draws.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct SweepPlan {
     pub replications: u32,
+    /// As listed, and then the variants.
     pub axes: Vec<Axis>,
+    /// For each sample, an index into each axis, or 0 if that is crossed. A grid has none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub samples: Vec<Vec<usize>>,
     pub charts: Vec<Chart>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct SweepKeys {
-    replications: u32,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Range {
-    from: Value,
-    to: Value,
-    steps: u32,
-    scale: Option<Scale>,
 }
 
 pub(crate) type Plan = SweepPlan;
 
 impl SweepPlan {
-    /// Also gives, for each axis, the override that sets each of its values.
-    pub(super) fn read(
-        keys: &mut Reader,
-        overrides: &[Override],
-    ) -> Result<(Self, Vec<Vec<Override>>), Fault> {
-        let at = Key::from("sweep.axes");
-        keys.take::<IndexMap<String, IgnoredAny>>(&at)?;
-        let replications = keys
-            .take("sweep")?
-            .map_or(1, |sweep: SweepKeys| sweep.replications);
-        within("sweep.replications", replications, 1..=MAX_RUNS)?;
-        let mut charts: Vec<Chart> = keys.take("charts")?.unwrap_or_default();
-        at_most(
-            "charts",
-            charts.len() as f64,
-            MAX_CHARTS.into(),
-            "charts",
-            "list fewer",
-        )?;
-
-        let mut listed = IndexMap::new();
-        if let Some(axes) = keys.find(&at) {
-            gather(axes, &at, &Key::default(), &mut listed);
-        }
-        let (mut axes, mut changes, mut points) = (Vec::new(), Vec::<Vec<Override>>::new(), 1.0);
-        let mut flat = toml::Table::new();
-        for (key, at) in listed {
-            check_key(&key, &at, changes.iter().map(|axis| &axis[0].key))?;
-            // Setting a key pins its axis, which would otherwise overrule it unseen.
-            let values = match overrides
-                .iter()
-                .rev()
-                .find_map(|change| key.inside(&change.key)?.find(&change.value))
-            {
-                Some(value) => vec![value.clone()],
-                None => values(keys, &key, &at)?,
-            };
-            points *= values.len() as f64;
-            at_most(
-                &at,
-                points,
-                MAX_POINTS.into(),
-                "points",
-                "use fewer values or axes",
-            )?;
-            axes.push(Axis::new(&key, &values, &at)?);
-            flat.insert(key.to_string(), values.clone().into());
-            let change = |value| Override {
-                key: key.clone(),
-                value,
-                listed_at: Some(at.clone()),
-            };
-            changes.push(values.into_iter().map(change).collect());
-        }
-        charts::check(&mut charts, &axes)?;
-        let runs = points * f64::from(replications);
-        at_most(
-            "sweep.replications",
-            runs,
-            MAX_RUNS.into(),
-            "runs",
-            "use fewer replications or points",
-        )?;
-        if !flat.is_empty() {
-            keys.set(at, flat);
-        }
-        Ok((
-            Self {
-                replications,
-                axes,
-                charts,
-            },
-            changes,
-        ))
-    }
-
     /// Whether a plan that was read back from a result folder is one with this many points.
     pub(crate) fn is_sound(&self, points: usize) -> bool {
-        let product = self.axes.iter().try_fold(1_usize, |product, axis| {
-            product.checked_mul(axis.values.len())
-        });
         let runs = points.saturating_mul(self.replications as usize);
-        let mut keys = self
-            .charts
-            .iter()
-            .flat_map(|chart| chart.series.iter().chain([&chart.x]));
-        product == Some(points)
-            && (1..=MAX_RUNS as usize).contains(&runs)
-            && keys.all(|key| self.axes.iter().any(|axis| axis.key == *key))
-            && self
-                .charts
-                .iter()
-                .filter_map(|chart| chart.name.as_deref())
-                .all(is_file_name)
-    }
-
-    /// `KEY=VALUE` for each axis, at the point with this position in [`points`](Self::points).
-    pub(crate) fn settings(&self, mut point: usize) -> Vec<String> {
-        let mut settings = Vec::new();
-        for Axis { key, values, .. } in self.axes.iter().rev() {
-            settings.insert(0, format!("{key}={}", values[point % values.len()].text));
-            point /= values.len();
-        }
-        settings
-    }
-
-    /// Every combination of axis values, as an index into each axis. The last axis varies fastest.
-    pub(crate) fn points(&self) -> Vec<Vec<usize>> {
-        self.axes.iter().fold(vec![Vec::new()], |points, axis| {
-            let extend = |point: Vec<usize>| {
-                (0..axis.values.len()).map(move |value| [&point[..], &[value]].concat())
-            };
-            points.into_iter().flat_map(extend).collect()
-        })
-    }
-}
-
-/// What the user wrote, with the values of a point set and without a sweep of its own.
-pub(super) fn source_at(
-    source: &Source,
-    axes: &[Vec<Override>],
-    point: &[usize],
-) -> Result<Source, InputError> {
-    let mut at_point = source.without(&["sweep", "charts", "figures"]);
-    for (axis, &value) in axes.iter().zip(point) {
-        let change = &axis[value];
-        let mut sets = source.overrides.iter().map(|set| &set.key);
-        if let Some(key) = sets.find(|&key| key.starts_with(&change.key) && *key != change.key) {
-            let cause = format!("the axis `{}` would overrule this", change.key);
-            let fix = "set the axis's own key, or edit its values";
-            return Err(source.blame(Fault::at(key, cause, fix)));
-        }
-        at_point.apply(change.clone())?;
-    }
-    Ok(at_point)
-}
-
-/// Finds each swept key and where it is listed. Without its quotes, a key makes nested tables.
-fn gather(value: &Value, at: &Key, key: &Key, found: &mut IndexMap<Key, Key>) {
-    let is_range = |table: &toml::Table| {
-        let mut parts = ["from", "to", "steps"]
-            .into_iter()
-            .filter_map(|name| table.get(name));
-        !key.0.is_empty() && parts.any(|part| !part.is_array())
-    };
-    match value {
-        Value::Table(table) if !is_range(table) => {
-            for (name, value) in table {
-                let key = Key([key.0.clone(), Key::from(name.as_str()).0].concat());
-                gather(value, &at.join(name), &key, found);
-            }
-        }
-        _ => _ = found.insert(key.clone(), at.clone()),
-    }
-}
-
-fn check_key<'a>(
-    key: &Key,
-    at: &Key,
-    mut earlier: impl Iterator<Item = &'a Key>,
-) -> Result<(), Fault> {
-    if let ["sweep" | "charts" | "version" | "folder", ..] = key.names()[..] {
-        return Err(Fault::at(at, "this key cannot be swept", "remove the axis"));
-    }
-    if key.0.len() > super::source::MAX_DEPTH {
-        return Err(Fault::at(
-            at,
-            "the key is nested too deeply",
-            "name a key of the scenario",
-        ));
-    }
-    match earlier.find(|other| other.starts_with(key)) {
-        Some(inner) => Err(Fault::at(
-            at,
-            format!("would overwrite the axis `{inner}`"),
-            "list this axis first",
-        )),
-        None => Ok(()),
-    }
-}
-
-fn values(keys: &Reader, key: &Key, at: &Key) -> Result<Vec<Value>, Fault> {
-    match keys.find(at) {
-        Some(Value::Array(values)) if !values.is_empty() => Ok(values.clone()),
-        Some(Value::Table(_)) => keys.read::<Range>(at)?.values(key, at),
-        _ => Err(Fault::at(
-            at,
-            "an axis needs at least one value in a list, or a range",
-            r#"write ["1/h", "4/h"], or { from = "1/h", to = "64/h", steps = 4, scale = "log" }"#,
-        )),
-    }
-}
-
-impl Range {
-    fn values(self, key: &Key, at: &Key) -> Result<Vec<Value>, Fault> {
-        within(at.join("steps"), self.steps, 2..=MAX_POINTS)?;
-        let ends = [self.from, self.to];
-        let Some((numbers, unit)) = numbers(key, &ends) else {
-            let fix = "give two numbers, or two quantities of one kind";
-            return Err(Fault::at(at, "`from` and `to` do not make a range", fix));
+        let is_point = |sample: &Vec<usize>| {
+            let mut values = self.axes.iter().zip(sample);
+            sample.len() == self.axes.len() && values.all(|(axis, &at)| at < axis.values.len())
         };
-        let (from, to) = (numbers[0], numbers[1]);
-        let log = self.scale == Some(Scale::Log);
-        if log && (from <= 0.0 || to <= 0.0) {
-            let fix = "start above zero, or list the values";
-            return Err(Fault::at(at, "a logarithmic range cannot reach zero", fix));
-        }
-        let whole = key
-            .0
-            .last()
-            .is_some_and(|name| WHOLE.contains(&name.as_str()));
-        let inner = (1..self.steps - 1).map(|step| {
-            let share = f64::from(step) / f64::from(self.steps - 1);
-            let number = if log {
-                from * libm::pow(to / from, share)
-            } else {
-                from + (to - from) * share
-            };
-            match unit.as_str() {
-                "" if whole => Value::Integer(number.round() as i64),
-                "" => Value::Float(rounded(number, 6)),
-                unit if unit.starts_with("per") => format!("{} {unit}", rounded(number, 6)).into(),
-                unit => format!("{}{unit}", rounded(number, 6)).into(),
-            }
-        });
-        let [first, last] = ends;
-        Ok([first].into_iter().chain(inner).chain([last]).collect())
+        let is_chart = |chart: &Chart| {
+            let mut keys = chart.series.iter().chain([&chart.x]);
+            keys.all(|key| self.axis(key).is_some())
+                && chart.name.as_deref().is_none_or(is_file_name)
+        };
+        self.size() == points
+            && (1..=MAX_RUNS as usize).contains(&runs)
+            && self.samples.iter().all(is_point)
+            && self.charts.iter().all(is_chart)
     }
+
+    /// The position of the axis that varies a key.
+    pub(crate) fn axis(&self, key: &str) -> Option<usize> {
+        let key = Key::from(key).to_string();
+        self.axes.iter().position(|axis| axis.key == key)
+    }
+
+    /// Whether each value of an axis is combined with all of the others, and not sampled.
+    pub(crate) fn is_crossed(&self, axis: &Axis) -> bool {
+        self.samples.is_empty() || axis.is_series()
+    }
+
+    /// The number of points.
+    fn size(&self) -> usize {
+        self.combinations(0)
+            .saturating_mul(self.samples.len().max(1))
+    }
+
+    /// The combinations of the crossed axes, from the one at position `first` on.
+    fn combinations(&self, first: usize) -> usize {
+        let crossed = self.axes[first..]
+            .iter()
+            .filter(|axis| self.is_crossed(axis));
+        crossed.fold(1, |product, axis| product.saturating_mul(axis.values.len()))
+    }
+
+    /// How far apart two points lie in [`Self::points`] if they differ by one step of a crossed axis.
+    pub(crate) fn stride(&self, axis: usize) -> usize {
+        self.combinations(axis + 1)
+    }
+
+    /// Every point, as an index into each axis: sample by sample, with the last axis varying fastest.
+    pub(crate) fn points(&self) -> Vec<Vec<usize>> {
+        (0..self.size()).map(|index| self.point(index)).collect()
+    }
+
+    fn point(&self, index: usize) -> Vec<usize> {
+        let value = |(position, axis): (usize, &Axis)| match self.is_crossed(axis) {
+            true => index / self.stride(position) % axis.values.len(),
+            false => self.samples[index / self.combinations(0)][position],
+        };
+        self.axes.iter().enumerate().map(value).collect()
+    }
+
+    /// `KEY=VALUE` for each axis, at the point with this position in [`Self::points`].
+    pub(crate) fn settings(&self, point: usize) -> Vec<String> {
+        let values = self.axes.iter().zip(self.point(point));
+        let setting = |(axis, at): (&Axis, usize)| format!("{}={}", axis.key, axis.values[at].text);
+        values.map(setting).collect()
+    }
+
+    /// The key and the value with which `--set` would give `key` an axis of these values.
+    pub(crate) fn listing(key: &str, texts: &[String]) -> Result<(String, String), InputError> {
+        let values = texts
+            .iter()
+            .map(|text| Ok(Override::parse(key, text)?.value));
+        Ok(listing(key, values.collect::<Result<_, InputError>>()?))
+    }
+
+    /// As [`Self::listing`], for values that rise in steps of at most 10% between two ends.
+    pub(crate) fn ladder(key: &str, from: &str, to: &str) -> Result<(String, String), InputError> {
+        let keys = RangeKeys {
+            from: Override::parse(key, from)?.value,
+            to: Override::parse(key, to)?.value,
+            steps: None,
+            scale: None,
+        };
+        let refuse = |fix| InputError::new(format!("`{key}` cannot rise from {from} to {to}"), fix);
+        let range = Range::new(&key.into(), keys, &Key::default());
+        let range = range.map_err(|_| refuse("give two numbers, or two quantities of one kind"))?;
+        let rungs = range
+            .ladder()
+            .ok_or_else(|| refuse("give --from a value that is below --to, and not below zero"))?;
+        Ok(listing(key, rungs))
+    }
+}
+
+fn listing(key: &str, values: Vec<Value>) -> (String, String) {
+    let at = Key::from(AXES).join(Key::from(key));
+    (at.to_string(), print::inline(&values.into()))
 }

@@ -1,6 +1,9 @@
 //! Sweeps over a stand-in for the city. `tests/program/sweep.rs` runs the program itself.
 
+mod damage;
+mod limit;
 mod statistics;
+mod studies;
 
 use std::fs;
 use std::path::Path;
@@ -11,6 +14,7 @@ use std::sync::mpsc;
 use tempfile::{TempDir, tempdir};
 
 use super::manifest::{Manifest, RunId};
+use super::work::Model;
 use super::*;
 use crate::city::Summary;
 use crate::files::Error;
@@ -27,8 +31,18 @@ fn sweep(text: &str) -> Sweep {
     Sweep::new(&Scenario::from_toml(text).unwrap()).unwrap()
 }
 
-fn open<'a>(sweep: &'a Sweep, out: &Path, shard: Option<&str>) -> Work<'a> {
-    Work::open(sweep, out, shard.map(|shard| shard.parse().unwrap()), || {}).unwrap()
+fn open<'a>(sweep: &'a Sweep, out: &Path, shard: Option<&str>, model: Model<'a>) -> Work<'a> {
+    let part = shard.map_or(Part::Whole, |shard| Part::Shard(shard.parse().unwrap()));
+    let mut work = Work::claim(sweep, out, part, drop).unwrap();
+    work.model = model;
+    work
+}
+
+/// What a sweep tells its user as it opens a folder, and the runs that it finds missing.
+fn notices(sweep: &Sweep, out: &Path) -> (String, usize) {
+    let told = std::cell::RefCell::new(String::new());
+    let work = Work::claim(sweep, out, Part::Whole, |text| *told.borrow_mut() += &text);
+    (told.take(), work.unwrap().pending())
 }
 
 /// Figures that tell every run from every other.
@@ -46,8 +60,8 @@ fn stand_in(scenario: &Scenario) -> Result<Summary, String> {
 
 /// Does what is pending, and tells how many runs that was.
 fn complete(sweep: &Sweep, out: &Path, shard: Option<&str>) -> usize {
-    let work = open(sweep, out, shard);
-    assert_eq!(work.run_with(2, || {}, stand_in).unwrap(), [""; 0]);
+    let work = open(sweep, out, shard, &stand_in);
+    assert_eq!(work.run(2, || {}).unwrap(), [""; 0]);
     work.pending()
 }
 
@@ -67,7 +81,7 @@ fn plain(text: &str) -> [String; 3] {
 }
 
 fn refusal(sweep: &Sweep, out: &Path) -> String {
-    match Work::open(sweep, out, None, || {}) {
+    match Work::claim(sweep, out, Part::Whole, drop) {
         Err(Error::Input(error)) => error.to_string(),
         _ => panic!("the folder was not refused"),
     }
@@ -100,7 +114,7 @@ fn a_journal_cut_anywhere_resumes_to_the_same_bytes() {
         fs::write(&path, &journal).unwrap();
         let whole = journal
             .lines()
-            .filter(|line| line.ends_with("{}}}"))
+            .filter(|line| line.contains("checksum") && line.ends_with('}'))
             .count();
         assert_eq!(complete(&sweep, out.path(), None), 12 - whole);
         assert_eq!(tables(&[&out]), expected);
@@ -175,8 +189,8 @@ fn a_panic_loses_only_its_own_run() {
         );
         Ok(summary)
     };
-    let failures = open(&sweep, out.path(), None)
-        .run_with(2, || {}, faulty)
+    let failures = open(&sweep, out.path(), None, &faulty)
+        .run(2, || {})
         .unwrap();
     let run = "replication 1, attacks.burst=2, recovery.strategy=paper";
     assert_eq!(
@@ -196,7 +210,7 @@ fn a_panic_loses_only_its_own_run() {
 fn other_results_are_refused_and_left_alone() {
     let out = tempdir().unwrap();
     complete(&sweep(GRID), out.path(), None);
-    let mut newer = sweep(GRID);
+    let mut newer = sweep(&format!("seed = 3\n{GRID}"));
     newer.manifest.program = "9.9.9".into();
     for (other, why) in [
         (
@@ -218,7 +232,7 @@ fn other_results_are_refused_and_left_alone() {
             "its `utilities` is",
         ),
         (sweep(&format!("{GRID}attacks.items = [1]")), "its axes are"),
-        (newer, "not 9.9.9"),
+        (newer, "its `seed` is 1, not 3"),
     ] {
         assert!(refusal(&other, out.path()).contains(why), "{why}");
         let elsewhere = tempdir().unwrap();
@@ -261,13 +275,16 @@ fn an_input_file_counts_by_its_contents() {
 #[test]
 fn a_second_sweep_waits_and_then_has_nothing_to_do() {
     let (sweep, out) = (sweep(GRID), tempdir().unwrap());
-    let first = open(&sweep, out.path(), None);
+    let first = open(&sweep, out.path(), None, &stand_in);
     let (waiting, told) = mpsc::channel();
     std::thread::scope(|scope| {
-        let second =
-            scope.spawn(|| Work::open(&sweep, out.path(), None, move || waiting.send(()).unwrap()));
+        let second = scope.spawn(|| {
+            Work::claim(&sweep, out.path(), Part::Whole, move |_| {
+                waiting.send(()).unwrap()
+            })
+        });
         told.recv().unwrap();
-        first.run_with(1, || {}, stand_in).unwrap();
+        first.run(1, || {}).unwrap();
         drop(first);
         assert_eq!(second.join().unwrap().unwrap().pending(), 0);
     });
@@ -285,62 +302,22 @@ fn processes_that_share_a_folder_do_not_corrupt_it() {
 }
 
 #[test]
-fn a_damaged_folder_is_refused_and_never_panics() {
-    let out = tempdir().unwrap();
-    complete(&sweep(GRID), out.path(), None);
-    let journal = fs::read_to_string(out.path().join("saved/runs.1.jsonl")).unwrap();
-    let edited = out.path().join("saved/runs.2.jsonl");
-    fs::write(&edited, journal.replace(r#""events":0"#, r#""events":1"#)).unwrap();
-    assert!(
-        Results::load(&[&out])
-            .unwrap_err()
-            .to_string()
-            .contains("saved twice")
-    );
-    fs::remove_file(edited).unwrap();
-
-    let path = Manifest::path(out.path());
-    let manifest = fs::read_to_string(&path).unwrap();
-    for (old, new, told) in [
-        (r#""format": 1"#, r#""format": 2"#, "install a newer"),
-        (
-            r#""replications": 3"#,
-            r#""replications": 4000000000"#,
-            "damaged",
-        ),
-        (r#""values": ["#, r#""values": [{"text": "3"},"#, "damaged"),
-        ("{", "", "damaged"),
-    ] {
-        fs::write(&path, manifest.replace(old, new)).unwrap();
-        assert!(
-            Results::load(&[&out])
-                .unwrap_err()
-                .to_string()
-                .contains(told),
-            "{new}"
-        );
+fn the_tasks_of_a_list_share_what_one_shard_left() {
+    let (sweep, out) = (sweep(GRID), tempdir().unwrap());
+    for shard in ["1/3", "3/3"] {
+        complete(&sweep, out.path(), Some(shard));
     }
-}
-
-#[test]
-fn a_metric_that_a_saved_run_lacks_is_empty() {
-    let out = tempdir().unwrap();
-    complete(&sweep(GRID), out.path(), None);
-    let path = out.path().join("saved/runs.1.jsonl");
-    fs::write(
-        &path,
-        fs::read_to_string(&path)
-            .unwrap()
-            .replace(r#""events":"#, r#""retired":"#),
-    )
-    .unwrap();
-    let results = Results::load(&[&out]).unwrap();
-    let mean = |name| {
-        results.points[0]
-            .estimate(results.column(name).unwrap())
-            .mean
-    };
-    assert_eq!((mean("events"), mean("attacks")), (None, Some(1.0)));
+    let list = out.path().join("missing.txt");
+    fs::write(&list, open(&sweep, out.path(), None, &stand_in).list()).unwrap();
+    let done = ["3/3", "1/3", "2/3"].map(|task| {
+        let part = Part::Listed(task.parse().unwrap(), &list);
+        let mut work = Work::claim(&sweep, out.path(), part, drop).unwrap();
+        work.model = &stand_in;
+        work.run(1, || {}).unwrap();
+        work.pending()
+    });
+    assert_eq!(done, [1, 2, 1]);
+    assert_eq!(tables(&[&out]), plain(GRID));
 }
 
 #[test]

@@ -69,8 +69,8 @@ fn differences_pair_by_replication_and_match_scipy() {
             ..Summary::default()
         })
     };
-    open(&sweep, out.path(), None)
-        .run_with(1, || {}, simulate)
+    open(&sweep, out.path(), None, &simulate)
+        .run(1, || {})
         .unwrap();
 
     let results = Results::load(&[&out]).unwrap();

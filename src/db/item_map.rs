@@ -48,6 +48,10 @@ impl<V> ItemMap<V> {
         }
     }
 
+    pub(crate) fn keys(&self) -> &ItemSet {
+        &self.keys
+    }
+
     /// In no particular order.
     pub(crate) fn iter(&self) -> impl Iterator<Item = (ItemId, &V)> {
         self.values.iter().map(|(&item, value)| (item, value))

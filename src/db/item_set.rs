@@ -14,6 +14,14 @@ impl ItemSet {
         self.0.contains(item.index())
     }
 
+    /// Whether it has any of the `N` items from `first` on, which are fewer than a word has bits.
+    #[inline(always)]
+    pub(super) fn contains_any<const N: usize>(&self, first: ItemId) -> bool {
+        let (word, bit) = (first.index() / usize::BITS as usize, first.0 % usize::BITS);
+        let bits = |word| self.0.as_slice().get(word).map_or(0, |&bits| bits as u128);
+        (bits(word) | bits(word + 1) << usize::BITS) >> bit & ((1 << N) - 1) != 0
+    }
+
     /// Returns whether the item is new to the set.
     pub(crate) fn insert(&mut self, item: ItemId) -> bool {
         self.0.grow(item.index() + 1);

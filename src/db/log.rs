@@ -1,20 +1,21 @@
 //! The append-only log of one node.
+//!
+//! It has two sizes. On the simulated disk each record lies in full, at its [offset](Log::offset).
+//! In the simulator's memory the records are packed into [`Segment`]s.
+//!
+//! A simulated node must examine every record of a scan, but few of them matter to it. So the log
+//! can find [the next that does](Log::next_touching), and [tally](Log::tally) those before it for
+//! the price, without unpacking any.
 
-use std::cmp::Ordering;
 use std::collections::{BTreeMap, VecDeque};
-use std::mem;
+use std::iter;
+use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::segment::Segment;
-use super::{BulkRead, Formula, Kind, Op, Record, Source, StoredReading, TxnId};
+use super::segment::{Segment, Tally};
+use super::{BulkRead, Formula, ItemSet, Kind, Op, Record, Source, StoredReading, TxnId};
 use crate::kernel::Time;
-
-/// The sizes at which a log on disk is reckoned.
-const RECORD_BYTES: u64 = 16;
-const READ_BYTES: u64 = 12;
-const REMOTE_READ_BYTES: u64 = 22;
-const WRITE_BYTES: u64 = 20;
 
 /// Every transaction of a node, in commit order.
 ///
@@ -23,18 +24,14 @@ const WRITE_BYTES: u64 = 20;
 pub struct Log {
     /// The records before the first segment.
     dropped: u64,
-    /// Each with the time of its last record.
-    full: VecDeque<(Time, Segment)>,
-    /// The segment being filled.
+    full: VecDeque<Segment>,
+    /// The segment being filled, which always has room.
     last: Segment,
-    /// Dropped segments, to be filled again.
-    spare: Vec<Segment>,
     /// The transactions that used each remote value. Dropped ones are swept out now and then.
     /// Values arrive nearly in order, so a tree's busy nodes stay in the cache.
     users: BTreeMap<Source, SmallVec<[TxnId; 1]>>,
     /// How many values the last sweep left in `users`.
     swept: usize,
-    bytes: u64,
 }
 
 /// Unlike a closure, it is sure to be inlined, so a record is unpacked in place and never copied.
@@ -69,23 +66,24 @@ impl Log {
     /// The record of a transaction, if it is held.
     #[inline(always)]
     pub fn get(&self, id: TxnId) -> Option<Record<'_>> {
-        let index = usize::try_from(id.0.checked_sub(self.dropped)?).ok()?;
-        let (number, place) = (index / Segment::CAPACITY, index % Segment::CAPACITY);
-        if place == 0
-            && let Some(next) = self.segment(number + 1)
-        {
-            next.prefetch();
+        if !(self.start()..self.end()).contains(&id) {
+            return None;
         }
-        self.segment(number)?.get(place, id)
+        let (segment, place) = self.locate(id);
+        Some(segment.get(place, id))
+    }
+
+    /// The segment of a transaction that is held or is the tail, and its place there.
+    #[inline(always)]
+    fn locate(&self, id: TxnId) -> (&Segment, usize) {
+        let index = (id.0 - self.dropped) as usize;
+        let segment = self.segment(index / Segment::CAPACITY);
+        (segment, index % Segment::CAPACITY)
     }
 
     #[inline(always)]
-    fn segment(&self, number: usize) -> Option<&Segment> {
-        match number.cmp(&self.full.len()) {
-            Ordering::Less => Some(&self.full[number].1),
-            Ordering::Equal => Some(&self.last),
-            Ordering::Greater => None,
-        }
+    fn segment(&self, number: usize) -> &Segment {
+        self.full.get(number).unwrap_or(&self.last)
     }
 
     /// The records from `first` to the tail.
@@ -98,9 +96,8 @@ impl Log {
 
     /// The first transaction stamped `time` or later; the tail if there is none.
     pub fn first_since(&self, time: Time) -> TxnId {
-        let segments = self.full.partition_point(|&(ends, _)| ends < time);
-        let segment = self.segment(segments).unwrap_or(&self.last);
-        let earlier = segments * Segment::CAPACITY + segment.count_before(time);
+        let segments = self.segments_before(time);
+        let earlier = segments * Segment::CAPACITY + self.segment(segments).count_before(time);
         TxnId(self.dropped + earlier as u64)
     }
 
@@ -112,9 +109,61 @@ impl Log {
         }
     }
 
-    /// The size of all that was ever appended.
+    /// The size on disk of all that was ever appended.
     pub(crate) fn bytes(&self) -> u64 {
-        self.bytes
+        self.offset(self.end())
+    }
+
+    /// Where a record that is held, or the tail, begins on disk.
+    pub(crate) fn offset(&self, id: TxnId) -> u64 {
+        let (segment, place) = self.locate(id);
+        segment.offset(place)
+    }
+
+    /// What a run of records holds.
+    pub(crate) fn tally(&self, run: Range<TxnId>) -> Tally {
+        let mut tally = Tally::default();
+        for (_, segment, places) in self.stretches(run) {
+            segment.tally(places, &mut tally);
+        }
+        tally
+    }
+
+    /// The first record of a run that reads or writes one of `items`.
+    pub(crate) fn next_touching(&self, run: Range<TxnId>, items: &ItemSet) -> Option<TxnId> {
+        self.find(run, |segment, places| segment.next_touching(places, items))
+    }
+
+    /// The first record of a run that served another node, or used what one served.
+    pub(crate) fn next_exchange(&self, run: Range<TxnId>) -> Option<TxnId> {
+        self.find(run, Segment::next_exchange)
+    }
+
+    fn find(
+        &self,
+        run: Range<TxnId>,
+        search: impl Fn(&Segment, Range<usize>) -> Option<usize>,
+    ) -> Option<TxnId> {
+        self.stretches(run).find_map(|(first, segment, places)| {
+            Some(TxnId(first + search(segment, places)? as u64))
+        })
+    }
+
+    /// The held part of a run: each segment, after the number of its first record, with the places in it.
+    fn stretches(&self, run: Range<TxnId>) -> impl Iterator<Item = (u64, &Segment, Range<usize>)> {
+        let (mut next, end) = (run.start.max(self.start()).0, run.end.min(self.end()).0);
+        iter::from_fn(move || {
+            let (segment, place) = (next < end).then(|| self.locate(TxnId(next)))?;
+            let first = next - place as u64;
+            next = end.min(first + Segment::CAPACITY as u64);
+            Some((first, segment, place..(next - first) as usize))
+        })
+    }
+
+    /// The number of segments whose records are all stamped before `time`.
+    fn segments_before(&self, time: Time) -> usize {
+        let begun = self.full.partition_point(|segment| segment.after() < time);
+        (begun + usize::from(self.last.after() < time)).saturating_sub(1)
     }
 
     pub(crate) fn append(&mut self, time: Time, kind: Kind, formula: Formula, ops: &[Op]) -> TxnId {
@@ -131,17 +180,8 @@ impl Log {
         ops: &[Op],
     ) -> TxnId {
         let id = self.end();
-        let bulk_reads = bulk.as_ref().map_or(0, |bulk| bulk.values().len());
-        self.bytes += RECORD_BYTES + bulk_reads as u64 * READ_BYTES;
-        for op in ops {
-            self.bytes += match op {
-                Op::Read { .. } => READ_BYTES,
-                Op::Write { .. } => WRITE_BYTES,
-                Op::RemoteRead { source, .. } => {
-                    self.users.entry(*source).or_default().push(id);
-                    REMOTE_READ_BYTES
-                }
-            };
+        for source in ops.iter().filter_map(Op::source) {
+            self.users.entry(source).or_default().push(id);
         }
         self.last.push_other(time, kind, formula, bulk, ops);
         self.close_if_full(time);
@@ -155,9 +195,6 @@ impl Log {
     #[inline(always)]
     pub(crate) fn append_reading(&mut self, time: Time, reading: StoredReading) -> TxnId {
         let id = self.end();
-        let writes = reading.items().len() as u64;
-        let reads = StoredReading::len(reading.opens_day) as u64 - writes;
-        self.bytes += RECORD_BYTES + writes * WRITE_BYTES + reads * READ_BYTES;
         self.last.push_reading(time, reading);
         self.close_if_full(time);
         id
@@ -172,18 +209,13 @@ impl Log {
 
     #[cold]
     fn close(&mut self, time: Time) {
-        let next = self.spare.pop().unwrap_or_default();
-        next.prefetch();
-        self.full
-            .push_back((time, mem::replace(&mut self.last, next)));
+        self.full.push_back(self.last.close(time));
     }
 
     /// Drops the segments whose records are all stamped before `time`.
     pub(crate) fn drop_before(&mut self, time: Time) {
-        while let Some((_, mut segment)) = self.full.pop_front_if(|(ends, _)| *ends < time) {
+        while self.segment(1).after() < time && self.full.pop_front().is_some() {
             self.dropped += Segment::CAPACITY as u64;
-            segment.clear();
-            self.spare.push(segment);
         }
         if self.users.len() > 2 * self.swept {
             let start = self.start();
@@ -200,8 +232,12 @@ fn reaches(txns: &[TxnId], start: TxnId) -> bool {
 
 #[cfg(test)]
 mod tests {
+    use rand::RngExt;
+
     use super::*;
+    use crate::db::Value;
     use crate::db::{ItemId, NodeId};
+    use crate::kernel::random::{Stream, stream};
 
     #[test]
     fn a_packed_reading_is_the_transaction_that_it_stands_for() {
@@ -256,6 +292,103 @@ mod tests {
         assert_eq!(packed.bytes(), plain.bytes());
     }
 
+    /// Appends a record of any form, with values of any size. Returns its operations.
+    fn append_any(log: &mut Log, time: Time, readings: f64, rng: &mut Stream) -> Vec<Op> {
+        let bits = rng.random_range(0..64);
+        let database: Vec<_> = (0..200).map(|_| rng.random::<Value>() >> bits).collect();
+        let item = ItemId(rng.random_range(0..198));
+        let [value, before, after] = database[item.index()..][..3].try_into().unwrap();
+        if rng.random_bool(readings) {
+            let reading = StoredReading {
+                latest: item,
+                amount: database[0] as i32,
+                opens_day: rng.random_bool(0.2),
+                before: [value, before, after],
+            };
+            log.append_reading(time, reading);
+            return reading.ops().to_vec();
+        }
+        let (node, txn) = (NodeId(1), TxnId(0));
+        let source = Source { node, txn, item };
+        let write = Op::Write {
+            item,
+            before,
+            after,
+        };
+        let (kind, list, ops) = match rng.random_range(0..5) {
+            0 => (Kind::Aborted, vec![], vec![]),
+            1 => (Kind::ServedTo(node), vec![], vec![Op::Read { item, value }]),
+            2 => (Kind::Local, vec![], vec![Op::RemoteRead { source, value }]),
+            3 => (Kind::Local, vec![], vec![write, write]),
+            _ => (Kind::Local, vec![item.offset(2), ItemId(7)], vec![write]),
+        };
+        let bulk = (!list.is_empty()).then(|| BulkRead::of(&list.clone().into(), &database));
+        log.append_with_bulk(time, kind, Formula::COPY, bulk, &ops);
+        let read = |item: ItemId| Op::Read {
+            item,
+            value: database[item.index()],
+        };
+        list.into_iter().map(read).chain(ops).collect()
+    }
+
+    #[test]
+    fn what_is_found_without_unpacking_is_what_a_scan_finds() {
+        for (seed, readings) in (0..).zip([0.0, 0.5, 0.9, 0.99, 1.0]) {
+            let (mut log, mut rng) = (Log::default(), stream(seed, "log"));
+            let (mut bytes, mut appended) = (0, Vec::new());
+            for nanos in 0..640 + seed {
+                let (time, id) = (Time::from_nanos(nanos.pow(2 + seed as u32)), log.end());
+                let ops = append_any(&mut log, time, readings, &mut rng);
+                let record = log.get(id).unwrap();
+                assert_eq!((record.ops(), record.operations()), (&ops[..], ops.len()));
+                appended.push((time, bytes, ops.clone()));
+                let size = |op: &Op| match op {
+                    Op::Read { .. } => 12,
+                    Op::RemoteRead { .. } => 22,
+                    Op::Write { .. } => 20,
+                };
+                bytes += 16 + ops.iter().map(size).sum::<u64>();
+            }
+            log.drop_before(log.get(TxnId(200)).unwrap().time());
+            assert_eq!((log.start(), log.bytes()), (TxnId(128), bytes));
+            let held = |r: Record<'_>| (r.time(), log.offset(r.id()), r.ops().to_vec());
+            assert!(log.scan(TxnId(0)).map(held).eq(appended.drain(128..)));
+
+            for _ in 0..200 {
+                let [from, to] = [(); 2].map(|()| TxnId(rng.random_range(100..700)));
+                let mut items = ItemSet::default();
+                for _ in 0..rng.random_range(0..4) {
+                    items.insert(ItemId(rng.random_range(0..200)));
+                }
+                let run = || log.scan(from).take_while(|record| record.id() < to);
+                let first = |test: &dyn Fn(&Record<'_>) -> bool| run().find(test).map(|r| r.id());
+                let touches = |op: &Op| op.item().is_some_and(|item| items.contains(item));
+                assert_eq!(
+                    log.next_touching(from..to, &items),
+                    first(&|record| record.ops().iter().any(touches))
+                );
+                assert_eq!(
+                    log.next_exchange(from..to),
+                    first(
+                        &|r| r.reader().is_some() || r.ops().iter().any(|op| op.source().is_some())
+                    )
+                );
+                let updates = || run().filter(|record| record.written().next().is_some());
+                let operations = |record: Record<'_>| record.ops().len() as u64;
+                let tally = Tally {
+                    operations: run().map(operations).sum(),
+                    writes: run().map(|record| record.written().count() as u64).sum(),
+                    updates: updates().count() as u64,
+                    update_operations: updates().map(operations).sum(),
+                };
+                assert_eq!(log.tally(from..to), tally);
+                if let Some(record) = log.get(from) {
+                    assert_eq!(log.first_since(record.time()), from);
+                }
+            }
+        }
+    }
+
     #[test]
     fn a_value_has_users_for_as_long_as_they_are_held() {
         let source = |n| Source {
@@ -279,7 +412,7 @@ mod tests {
                 Some(source(first.0))
             );
         }
-        assert!(log.users.len() < 1_000 && log.full.len() + log.spare.len() < 5);
+        assert!(log.users.len() < 1_000 && log.full.len() < 5);
     }
 
     #[test]

@@ -16,6 +16,7 @@ pub(crate) mod formula;
 mod item_map;
 mod item_set;
 mod log;
+mod number_table;
 mod op;
 mod packed;
 mod record;
@@ -31,6 +32,7 @@ pub use log::Log;
 pub use op::Op;
 pub(crate) use packed::{BulkRead, ItemList, StoredReading};
 pub use record::{Kind, Record};
+pub(crate) use segment::Tally;
 
 /// What an item holds: watt-hours, litres or millionths of a currency unit.
 pub type Value = i64;

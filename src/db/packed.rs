@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Formula, ItemId, Op, Value};
+use super::number_table::{NumberTable, unzigzag, zigzag};
+use super::{Formula, ItemId, ItemSet, Op, Value};
 
 /// The transaction that stores a reading in three neighbouring items. It overwrites the latest
 /// value, adds to the day's total (or overwrites it, to open a day) and adds to the lifetime total.
@@ -17,9 +18,11 @@ pub(crate) struct StoredReading {
 }
 
 impl StoredReading {
-    /// The items that it writes, once each.
+    /// How many items it writes, once each.
+    pub(super) const ITEMS: usize = 3;
+
     #[inline]
-    pub(crate) fn items(&self) -> [ItemId; 3] {
+    pub(crate) fn items(&self) -> [ItemId; Self::ITEMS] {
         [0, 1, 2].map(|places| self.latest.offset(places))
     }
 
@@ -90,8 +93,34 @@ impl BulkRead {
         &self.values
     }
 
+    pub(super) fn pack(self) -> PackedRead {
+        PackedRead {
+            values: NumberTable::pack(self.values.iter().map(|&value| [zigzag(value)])),
+            items: self.items,
+        }
+    }
+}
+
+/// A [`BulkRead`] as the log keeps it.
+#[derive(Debug)]
+pub(super) struct PackedRead {
+    items: ItemList,
+    values: NumberTable<1>,
+}
+
+impl PackedRead {
+    pub(super) fn len(&self) -> usize {
+        self.items.len()
+    }
+
+    pub(super) fn touches(&self, items: &ItemSet) -> bool {
+        self.items.iter().any(|&item| items.contains(item))
+    }
+
     pub(super) fn ops(&self) -> impl Iterator<Item = Op> {
-        let pairs = self.items.iter().zip(&self.values);
-        pairs.map(|(&item, &value)| Op::Read { item, value })
+        self.items.iter().enumerate().map(|(row, &item)| Op::Read {
+            item,
+            value: unzigzag(self.values.get(row, 0)),
+        })
     }
 }

@@ -1,5 +1,10 @@
 //! A logged transaction.
 
+use std::sync::OnceLock;
+
+use smallvec::SmallVec;
+
+use super::packed::PackedRead;
 use super::{Execution, Formula, ItemId, NodeId, Op, TxnId};
 use crate::kernel::Time;
 
@@ -24,11 +29,19 @@ pub struct Record<'log> {
     pub(super) body: Body<'log>,
 }
 
-/// A record's operations, lent by the log or unpacked from a stored reading.
+/// A record's formula and operations.
 #[derive(Clone, Debug)]
 pub(super) enum Body<'log> {
     Lent(&'log Formula, &'log [Op]),
-    Unpacked(Formula, smallvec::SmallVec<[Op; 5]>),
+    /// From a stored reading.
+    Unpacked(Formula, SmallVec<[Op; 5]>),
+    /// A bulk read, the operations after it, and all of them in one list once that is asked for.
+    Bulk(
+        &'log Formula,
+        &'log PackedRead,
+        &'log [Op],
+        OnceLock<Vec<Op>>,
+    ),
 }
 
 impl Record<'_> {
@@ -59,24 +72,42 @@ impl Record<'_> {
     #[inline]
     pub fn ops(&self) -> &[Op] {
         match &self.body {
-            Body::Lent(_, ops) => ops,
+            Body::Bulk(_, bulk, rest, all) => {
+                all.get_or_init(|| bulk.ops().chain(rest.iter().copied()).collect())
+            }
+            _ => self.after_bulk(),
+        }
+    }
+
+    /// The length of [`ops`](Self::ops), without unpacking them.
+    #[inline]
+    pub(crate) fn operations(&self) -> usize {
+        match &self.body {
+            Body::Bulk(_, bulk, rest, _) => bulk.len() + rest.len(),
+            _ => self.after_bulk().len(),
+        }
+    }
+
+    /// Its operations but for a bulk read, so all its writes and remote reads.
+    #[inline]
+    pub(crate) fn after_bulk(&self) -> &[Op] {
+        match &self.body {
+            Body::Lent(_, ops) | Body::Bulk(_, _, ops, _) => ops,
             Body::Unpacked(_, ops) => ops,
         }
     }
 
     /// The items that it writes, in order.
     pub fn written(&self) -> impl Iterator<Item = ItemId> {
-        self.ops()
-            .iter()
-            .filter(|op| op.is_write())
-            .filter_map(Op::item)
+        let writes = self.after_bulk().iter().filter(|op| op.is_write());
+        writes.filter_map(Op::item)
     }
 
     #[inline]
     pub(crate) fn formula(&self) -> &Formula {
         match &self.body {
-            Body::Lent(formula, _) => formula,
-            Body::Unpacked(formula, ..) => formula,
+            Body::Lent(formula, _) | Body::Bulk(formula, ..) => formula,
+            Body::Unpacked(formula, _) => formula,
         }
     }
 

@@ -7,7 +7,7 @@ use crate::kernel::{Span, Time};
 use crate::scenario::settings::{self, Link};
 
 /// The time that `bytes` keep a link busy.
-pub(in crate::city) fn transmission(bytes: u64, bits_per_second: f64) -> Span {
+pub(super) fn transmission(bytes: u64, bits_per_second: f64) -> Span {
     Span::from_secs_f64(bytes as f64 * 8.0 / bits_per_second)
 }
 
@@ -20,9 +20,42 @@ pub(in crate::city) struct Transmitter {
 impl Transmitter {
     /// Queues a message behind the earlier ones. Returns when its last bit leaves.
     #[inline]
-    pub(in crate::city) fn transmit(&mut self, now: Time, transmission: Span) -> Time {
+    fn transmit(&mut self, now: Time, transmission: Span) -> Time {
         self.free_at = self.free_at.max(now) + transmission;
         self.free_at
+    }
+}
+
+/// One direction of a link between fog nodes, and what it has carried. A transmission that is lost
+/// and repeated counts each time.
+#[derive(Debug, Default)]
+pub(in crate::city) struct Lane {
+    transmitter: Transmitter,
+    pub messages: u64,
+    pub bytes: u64,
+    pub busy: Span,
+    /// A wait lasts until the messages before have been transmitted.
+    pub longest_wait: Span,
+    waited_nanos: u128,
+}
+
+impl Lane {
+    /// Returns when the message's last bit leaves.
+    pub(super) fn transmit(&mut self, now: Time, bytes: u64, bits_per_second: f64) -> Time {
+        let (wait, busy) = (
+            self.transmitter.free_at - now,
+            transmission(bytes, bits_per_second),
+        );
+        self.messages += 1;
+        self.bytes = self.bytes.saturating_add(bytes);
+        self.busy += busy;
+        self.longest_wait = self.longest_wait.max(wait);
+        self.waited_nanos += u128::from(wait.as_nanos());
+        self.transmitter.transmit(now, busy)
+    }
+
+    pub(in crate::city) fn mean_wait_seconds(&self) -> f64 {
+        self.waited_nanos as f64 / self.messages as f64 / 1e9
     }
 }
 
@@ -68,6 +101,8 @@ impl Medium {
 pub(in crate::city) struct Access {
     pub medium: Medium,
     transmission: Span,
+    message_bytes: u64,
+    transmissions: u64,
 }
 
 impl Access {
@@ -75,14 +110,23 @@ impl Access {
         Self {
             medium: Medium::new(network.access, rng),
             transmission: transmission(network.reading_size.0, network.access.bandwidth.0),
+            message_bytes: network.reading_size.0,
+            transmissions: 0,
         }
+    }
+
+    /// All that has been transmitted, what was lost included.
+    pub(in crate::city) fn bytes(&self) -> u64 {
+        self.transmissions.saturating_mul(self.message_bytes)
     }
 
     /// When a message that is sent at `now` arrives, however often it is lost on the way.
     #[inline]
     pub(in crate::city) fn carry(&mut self, now: Time, transmitter: &mut Transmitter) -> Time {
         let mut sent = transmitter.transmit(now, self.transmission);
+        self.transmissions += 1;
         while self.medium.loses() {
+            self.transmissions += 1;
             sent = sent + self.medium.resend() + self.transmission;
         }
         sent + self.medium.link.latency + self.medium.jitter()

@@ -24,6 +24,8 @@ use crate::kernel::Time;
 pub struct Log {
     /// The records before the first segment.
     dropped: u64,
+    /// The records before this one are shown as if they had been dropped.
+    hidden: u64,
     full: VecDeque<Segment>,
     /// The segment being filled, which always has room.
     last: Segment,
@@ -32,6 +34,7 @@ pub struct Log {
     users: BTreeMap<Source, SmallVec<[TxnId; 1]>>,
     /// How many values the last sweep left in `users`.
     swept: usize,
+    operations: u64,
 }
 
 /// Unlike a closure, it is sure to be inlined, so a record is unpacked in place and never copied.
@@ -54,7 +57,7 @@ impl<'log> Iterator for Scan<'log> {
 impl Log {
     /// The first transaction that is still held.
     pub fn start(&self) -> TxnId {
-        TxnId(self.dropped)
+        TxnId(self.dropped.max(self.hidden))
     }
 
     /// The tail: the number that the next transaction will get.
@@ -98,15 +101,18 @@ impl Log {
     pub fn first_since(&self, time: Time) -> TxnId {
         let segments = self.segments_before(time);
         let earlier = segments * Segment::CAPACITY + self.segment(segments).count_before(time);
-        TxnId(self.dropped + earlier as u64)
+        TxnId(self.dropped + earlier as u64).max(self.start())
     }
 
     /// The committed transactions that used a value from another node, in order.
     pub fn users(&self, source: Source) -> &[TxnId] {
-        match self.users.get(&source) {
-            Some(users) if reaches(users, self.start()) => users,
-            _ => &[],
-        }
+        let users = self.users.get(&source).map_or(&[][..], |users| users);
+        &users[users.partition_point(|&user| user < self.start())..]
+    }
+
+    /// The operations of all that was ever appended.
+    pub(crate) fn operations(&self) -> u64 {
+        self.operations
     }
 
     /// The size on disk of all that was ever appended.
@@ -183,6 +189,7 @@ impl Log {
         for source in ops.iter().filter_map(Op::source) {
             self.users.entry(source).or_default().push(id);
         }
+        self.operations += (bulk.as_ref().map_or(0, |bulk| bulk.values().len()) + ops.len()) as u64;
         self.last.push_other(time, kind, formula, bulk, ops);
         self.close_if_full(time);
         id
@@ -195,6 +202,7 @@ impl Log {
     #[inline(always)]
     pub(crate) fn append_reading(&mut self, time: Time, reading: StoredReading) -> TxnId {
         let id = self.end();
+        self.operations += StoredReading::len(reading.opens_day) as u64;
         self.last.push_reading(time, reading);
         self.close_if_full(time);
         id
@@ -212,22 +220,24 @@ impl Log {
         self.full.push_back(self.last.close(time));
     }
 
+    /// Shows the log as if exactly the records stamped before `time` had been dropped, until the next
+    /// call. What has really been dropped stays so.
+    pub(crate) fn hide_before(&mut self, time: Time) {
+        self.hidden = 0;
+        self.hidden = self.first_since(time).0;
+    }
+
     /// Drops the segments whose records are all stamped before `time`.
     pub(crate) fn drop_before(&mut self, time: Time) {
         while self.segment(1).after() < time && self.full.pop_front().is_some() {
             self.dropped += Segment::CAPACITY as u64;
         }
         if self.users.len() > 2 * self.swept {
-            let start = self.start();
-            self.users.retain(|_, users| reaches(users, start));
+            let first = TxnId(self.dropped);
+            self.users.retain(|_, users| users.last() >= Some(&first));
             self.swept = self.users.len();
         }
     }
-}
-
-/// Whether any of these transactions, which are in order, is `start` or later.
-fn reaches(txns: &[TxnId], start: TxnId) -> bool {
-    txns.last().is_some_and(|&last| last >= start)
 }
 
 #[cfg(test)]
@@ -349,6 +359,7 @@ mod tests {
                 };
                 bytes += 16 + ops.iter().map(size).sum::<u64>();
             }
+            assert_eq!(log.operations(), log.tally(TxnId(0)..log.end()).operations);
             log.drop_before(log.get(TxnId(200)).unwrap().time());
             assert_eq!((log.start(), log.bytes()), (TxnId(128), bytes));
             let held = |r: Record<'_>| (r.time(), log.offset(r.id()), r.ops().to_vec());
@@ -432,5 +443,14 @@ mod tests {
             assert_eq!(log.first_since(Time::from_nanos(nanos)), TxnId(3 * nanos));
         }
         assert_eq!(log.first_since(Time::MAX), log.end());
+
+        for (nanos, start) in [(300, 900), (200, 600), (0, 384)] {
+            log.hide_before(Time::from_nanos(nanos));
+            assert_eq!(
+                [log.start(), log.first_since(Time::ZERO)],
+                [TxnId(start); 2]
+            );
+            assert!(log.get(TxnId(start - 1)).is_none() && log.get(TxnId(start)).is_some());
+        }
     }
 }

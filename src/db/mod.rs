@@ -30,6 +30,7 @@ pub(crate) use item_map::ItemMap;
 pub(crate) use item_set::ItemSet;
 pub use log::Log;
 pub use op::Op;
+pub(crate) use op::record_bytes;
 pub(crate) use packed::{BulkRead, ItemList, StoredReading};
 pub use record::{Kind, Record};
 pub(crate) use segment::Tally;

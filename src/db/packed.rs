@@ -5,6 +5,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::number_table::{NumberTable, unzigzag, zigzag};
+use super::op::{READ_BYTES, RECORD_BYTES, WRITE_BYTES};
 use super::{Formula, ItemId, ItemSet, Op, Value};
 
 /// The transaction that stores a reading in three neighbouring items. It overwrites the latest
@@ -48,6 +49,13 @@ impl StoredReading {
     #[inline]
     pub(crate) fn len(opens_day: bool) -> usize {
         5 - usize::from(opens_day)
+    }
+
+    /// Its size on disk.
+    #[inline]
+    pub(crate) fn bytes(opens_day: bool) -> u64 {
+        let reads = Self::len(opens_day) - Self::ITEMS;
+        RECORD_BYTES + reads as u64 * READ_BYTES + Self::ITEMS as u64 * WRITE_BYTES
     }
 
     #[inline]

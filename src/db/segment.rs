@@ -8,16 +8,11 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::number_table::{NumberTable, unzigzag, zigzag};
+use super::op::record_bytes;
 use super::packed::PackedRead;
 use super::record::Body;
 use super::{BulkRead, Formula, ItemId, ItemSet, Kind, Op, Record, StoredReading, TxnId};
 use crate::kernel::{Span, Time};
-
-/// The sizes at which a log on disk is reckoned.
-const RECORD_BYTES: u64 = 16;
-const READ_BYTES: u64 = 12;
-const REMOTE_READ_BYTES: u64 = 22;
-const WRITE_BYTES: u64 = 20;
 
 /// The first columns of a reading's row. Its amount and its three before images follow.
 const TIME: usize = 0;
@@ -35,12 +30,12 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    fn add(&mut self, updates: u64, operations: u64, writes: u64) {
-        self.operations += operations;
+    fn add(&mut self, records: usize, operations: usize, writes: usize) {
+        self.operations += operations as u64;
         if writes > 0 {
-            self.writes += writes;
-            self.updates += updates;
-            self.update_operations += operations;
+            self.writes += writes as u64;
+            self.updates += records as u64;
+            self.update_operations += operations as u64;
         }
     }
 }
@@ -146,18 +141,10 @@ impl Segment {
         ops: &[Op],
     ) {
         let bulk = bulk.map(|read| Box::new(read.pack()));
-        let mut bytes =
-            RECORD_BYTES + bulk.as_ref().map_or(0, |bulk| bulk.len()) as u64 * READ_BYTES;
-        let (mut writes, mut is_exchange) = (0, matches!(kind, Kind::ServedTo(_)));
-        for op in ops {
-            bytes += match op {
-                Op::Read { .. } => READ_BYTES,
-                Op::RemoteRead { .. } => REMOTE_READ_BYTES,
-                Op::Write { .. } => WRITE_BYTES,
-            };
-            writes += u32::from(op.is_write());
-            is_exchange |= op.source().is_some();
-        }
+        let bytes = record_bytes(bulk.as_ref().map_or(0, |bulk| bulk.len()), ops);
+        let writes = ops.iter().filter(|op| op.is_write()).count() as u32;
+        let is_exchange =
+            matches!(kind, Kind::ServedTo(_)) || ops.iter().any(|op| op.source().is_some());
         self.ops.extend_from_slice(ops);
         self.others.push(Transaction {
             time,
@@ -231,25 +218,27 @@ impl Segment {
     /// The bytes on disk before a place.
     pub(super) fn offset(&self, place: usize) -> u64 {
         let others = self.is_other.count_before(place);
-        let (operations, writes) = self.operations_of_readings(0..place, place - others);
+        let opening = self.opens_day.count_before(place);
         self.offset
             + self.bytes_of_others(others)
-            + (place - others) as u64 * RECORD_BYTES
-            + (operations - writes) * READ_BYTES
-            + writes * WRITE_BYTES
+            + opening as u64 * StoredReading::bytes(true)
+            + (place - others - opening) as u64 * StoredReading::bytes(false)
     }
 
     /// Adds the records at some places to a tally.
     pub(super) fn tally(&self, places: Range<usize>, tally: &mut Tally) {
         let others = self.others_in(&places);
         let readings = places.len() - others.len();
-        let (operations, writes) = self.operations_of_readings(places, readings);
-        tally.add(readings as u64, operations, writes);
+        let opening =
+            self.opens_day.count_before(places.end) - self.opens_day.count_before(places.start);
+        let operations =
+            opening * StoredReading::len(true) + (readings - opening) * StoredReading::len(false);
+        tally.add(readings, operations, readings * StoredReading::ITEMS);
         for other in others {
             let txn = &self.others[other];
             let operations =
                 txn.bulk.as_ref().map_or(0, |bulk| bulk.len()) + self.ops_of(other).len();
-            tally.add(1, operations as u64, txn.writes.into());
+            tally.add(1, operations, txn.writes as usize);
         }
     }
 
@@ -298,15 +287,6 @@ impl Segment {
         self.others[..count]
             .last()
             .map_or(0, |txn| txn.bytes_through)
-    }
-
-    /// All the operations, and the writes, of the `count` readings at some places.
-    fn operations_of_readings(&self, places: Range<usize>, count: usize) -> (u64, u64) {
-        let opening =
-            self.opens_day.count_before(places.end) - self.opens_day.count_before(places.start);
-        let operations =
-            opening * StoredReading::len(true) + (count - opening) * StoredReading::len(false);
-        (operations as u64, (count * StoredReading::ITEMS) as u64)
     }
 }
 

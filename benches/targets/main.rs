@@ -1,231 +1,220 @@
-//! The figures of `docs/performance.md`, each as a ratio to a peer in the same run.
+//! The figures of `docs/performance.md`, each as a ratio to something else in the same run.
 //!
-//! `cargo bench --bench targets` prints them all. Add `-- kernel`, `model`, `scale`, `attacks` or
-//! `sweep` for one part. The things compared take turns, and each figure is a median.
+//! `cargo bench --bench targets` prints all [`PARTS`] but the last. Name parts after `--` to run only
+//! those. `--peer=PROGRAM` adds another build of fogmend to the comparisons.
 
 mod bare_meters;
 mod hold_model;
+mod measure;
+mod program;
 
+use std::env;
 use std::error::Error;
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
-use std::{env, fs, thread};
+use std::path::Path;
 
-use fogmend::city::Summary;
 use hold_model::{CASES, Engine};
+use measure::{Cost, Done, compare};
+use program::Run;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
-/// Prints one table.
-type Part = fn() -> Result<()>;
+/// The other build of fogmend, if one was given.
+type Peer<'a> = Option<&'a Path>;
+/// Prints its tables.
+type Part = fn(Peer<'_>) -> Result<()>;
 
-const ROUNDS: usize = 5;
-const HOLDS: u64 = 2_000_000;
-
-/// A reading every 15 minutes for a day, the default workload, and 6 attacks an hour.
-const CITY: &str = r#"
-    city.pub_fogs = 20
-    utilities.electricity.meters = 100_000
-    recovery.strategy = "exact"
-"#;
+const PARTS: [(&str, Part); 9] = [
+    ("kernel", kernel),
+    ("model", model),
+    ("attacks", attacks),
+    ("rollback", rollback),
+    ("metro", metro),
+    ("backbone", backbone),
+    ("scale", scale),
+    ("sweep", sweep),
+    ("ten-million", ten_million),
+];
+const HOLDS: u64 = 500_000;
 
 fn main() -> Result<()> {
-    let wanted: Vec<_> = env::args()
-        .skip(1)
-        .filter(|word| !word.starts_with('-'))
-        .collect();
-    let parts: [(&str, Part); 5] = [
-        ("kernel", kernel),
-        ("model", model),
-        ("scale", scale),
-        ("attacks", attacks),
-        ("sweep", sweep),
-    ];
-    for (name, part) in parts {
-        if wanted.is_empty() || wanted.iter().any(|word| word == name) {
-            println!("\n## {name}\n");
-            part()?;
+    let (flags, wanted): (Vec<_>, Vec<_>) =
+        env::args().skip(1).partition(|word| word.starts_with('-'));
+    let peer = flags.iter().find_map(|flag| flag.strip_prefix("--peer="));
+    let peer = peer.map(std::fs::canonicalize).transpose()?;
+    let names = PARTS.map(|(name, _)| name);
+    if let Some(unknown) = wanted.iter().find(|word| !names.contains(&word.as_str())) {
+        return Err(format!(
+            "there is no part `{unknown}`; choose from {}",
+            names.join(", ")
+        )
+        .into());
+    }
+    for (name, part) in PARTS {
+        if wanted.iter().any(|word| word == name) || (wanted.is_empty() && name != "ten-million") {
+            println!("\n## {name}");
+            part(peer.as_deref())?;
         }
     }
     Ok(())
 }
 
-fn kernel() -> Result<()> {
+fn kernel(_: Peer<'_>) -> Result<()> {
     let [ours, heap, simcore] = Engine::ALL.map(Engine::name);
-    println!("| Million holds a second | {ours} | {heap} | {simcore} | × {heap} | × {simcore} |");
-    for case in CASES {
+    head(&[
+        "Million holds a second",
+        ours,
+        heap,
+        simcore,
+        &format!("× {heap}"),
+        &format!("× {simcore}"),
+    ]);
+    for case @ (name, ..) in CASES {
         let mut models = Engine::ALL.map(|engine| engine.hold_model(case));
-        let seconds = medians(|index| Ok(timed(|| models[index](HOLDS)).0))?;
-        let [ours, heap, simcore] = seconds.map(|seconds| HOLDS as f64 / seconds / 1e6);
+        let costs = compare(models.len(), 5.0, |index| {
+            models[index](HOLDS);
+            Ok(Done {
+                count: HOLDS,
+                peak_kib: None,
+            })
+        })?;
+        let [ours, heap, simcore] = [0, 1, 2].map(|index| costs[index].millions_a_second());
+        let [to_heap, to_simcore] = [ours / heap, ours / simcore];
         println!(
-            "| {} | {ours:.1} | {heap:.1} | {simcore:.1} | {:.1} | {:.1} |",
-            case.0,
-            ours / heap,
-            ours / simcore
+            "| {name} | {ours:.1} | {heap:.1} | {simcore:.1} | {to_heap:.1} | {to_simcore:.1} |"
         );
     }
     Ok(())
 }
 
-fn model() -> Result<()> {
-    let [bare, staggered, aligned] = medians(|index| {
-        let (seconds, readings) = match index {
-            0 => timed(|| bare_meters::run(100_000, 20)),
-            _ => {
-                let (cost, summary) =
-                    run(&[format!("utilities.electricity.aligned={}", index == 2)])?;
-                (cost.seconds, summary.readings)
-            }
-        };
-        Ok(readings as f64 / seconds / 1e6)
-    })?;
-    println!("| 10^5 meters for a day | Million readings a second | × simcore |");
-    for (name, speed) in [
-        ("bare meters on simcore", bare),
-        ("fogmend", staggered),
-        ("fogmend, all meters at the same instants", aligned),
-    ] {
-        println!("| {name} | {speed:.2} | {:.1} |", speed / bare);
-    }
-    Ok(())
-}
-
-fn scale() -> Result<()> {
-    let cities: [(&str, &[&str]); 3] = [
-        ("10^5 meters, 20 pub_fogs, 1 day", &[]),
-        (
-            "10^6 meters, 200 pub_fogs, 1 day",
-            &["utilities.electricity.meters=1000000", "city.pub_fogs=200"],
-        ),
-        ("10^5 meters, 20 pub_fogs, 10 days", &["duration=10d"]),
-    ];
-    println!("| City | Seconds | × the first | Peak MiB |");
-    compare(cities.map(|(name, _)| name), |index| {
-        Ok(run(cities[index].1)?.0)
-    })
-}
-
-fn attacks() -> Result<()> {
-    let rates = ["0/h", "6/h", "60/h", "600/h"];
-    let mut work = [0; 4];
-    let seconds: [f64; 4] = medians(|index| {
-        let (cost, summary) = run(&[format!("attacks.rate={}", rates[index])])?;
-        work[index] =
-            summary.transactions + summary.records_scanned + summary.transactions_reexecuted;
-        Ok(cost.seconds)
-    })?;
-    println!(
-        "| Attacks | Seconds | × no attacks | Transactions run, scanned or re-executed, × no attacks |"
-    );
-    for ((rate, time), done) in rates.into_iter().zip(seconds).zip(work) {
-        println!(
-            "| {rate} | {time:.2} | {:.2} | {:.2} |",
-            time / seconds[0],
-            done as f64 / work[0] as f64
-        );
-    }
-    Ok(())
-}
-
-fn sweep() -> Result<()> {
-    println!("| Sweep of 16 runs of 10^5 meters | Seconds | × the first | Peak MiB |");
-    compare(["2 threads", "1 thread"], |index| {
-        let jobs = (2 - index).to_string();
-        Ok(fogmend(&["sweep", "--set", "sweep.replications=16", "--jobs", &jobs])?.0)
-    })
-}
-
-/// Prints a row for each of some commands.
-fn compare<const N: usize>(
-    names: [&str; N],
-    mut command: impl FnMut(usize) -> Result<Cost>,
-) -> Result<()> {
-    let mut peaks = [None; N];
-    let seconds: [f64; N] = medians(|index| {
-        let cost = command(index)?;
-        peaks[index] = peaks[index].max(cost.peak_kib);
-        Ok(cost.seconds)
-    })?;
-    for ((name, time), peak) in names.into_iter().zip(seconds).zip(peaks) {
-        let peak = peak.map_or("not known".to_owned(), |kib| (kib / 1024).to_string());
-        println!("| {name} | {time:.2} | {:.2} | {peak} |", time / seconds[0]);
-    }
-    Ok(())
-}
-
-fn medians<const N: usize>(mut measure: impl FnMut(usize) -> Result<f64>) -> Result<[f64; N]> {
-    let mut samples = [[0.0; ROUNDS]; N];
-    for round in 0..ROUNDS {
-        for (index, samples) in samples.iter_mut().enumerate() {
-            samples[round] = measure(index)?;
-        }
-    }
-    Ok(samples.map(|mut samples| *samples.select_nth_unstable_by(ROUNDS / 2, f64::total_cmp).1))
-}
-
-fn timed<T>(work: impl FnOnce() -> T) -> (f64, T) {
-    let start = Instant::now();
-    let result = work();
-    (start.elapsed().as_secs_f64(), result)
-}
-
-struct Cost {
-    seconds: f64,
-    /// Known on Linux only.
-    peak_kib: Option<u64>,
-}
-
-fn run(changes: &[impl AsRef<str>]) -> Result<(Cost, Summary)> {
-    let sets = changes.iter().flat_map(|change| ["--set", change.as_ref()]);
-    let (cost, folder) = fogmend(
-        &["run", "--no-charts"]
-            .into_iter()
-            .chain(sets)
-            .collect::<Vec<_>>(),
+fn model(peer: Peer<'_>) -> Result<()> {
+    let city = Run::city("fogmend");
+    let aligned = Run::city("fogmend, all meters at the same instants")
+        .set("utilities.electricity.aligned", true);
+    let synthetic = Run::shipped(
+        "Transactions of the synthetic workload",
+        "workloads/synthetic.toml",
     )?;
-    Ok((
-        cost,
-        serde_json::from_slice(&fs::read(folder.path().join("out/summary.json"))?)?,
-    ))
-}
-
-/// Runs the program on [`CITY`] as a user would, so that starting and writing results count too.
-fn fogmend(arguments: &[&str]) -> Result<(Cost, tempfile::TempDir)> {
-    let folder = tempfile::tempdir()?;
-    fs::write(folder.path().join("city.toml"), CITY)?;
-    let mut command = Command::new(env!("CARGO_BIN_EXE_fogmend"));
-    command
-        .current_dir(&folder)
-        .args(arguments)
-        .args(["city.toml", "--out", "out"]);
-    let start = Instant::now();
-    let mut child = command
-        .stdout(Stdio::null())
-        .stderr(Stdio::null())
-        .spawn()?;
-    let mut peak_kib = None;
-    let status = loop {
-        peak_kib = peak_kib.max(peak_memory(child.id()));
-        match child.try_wait()? {
-            Some(status) => break status,
-            None => thread::sleep(Duration::from_millis(5)),
-        }
-    };
-    if !status.success() {
-        return Err(format!("{command:?} ended with {status}").into());
+    let runs = [
+        Some(city.clone()),
+        city.by(peer),
+        Some(aligned),
+        Some(synthetic),
+    ];
+    let runs: Vec<_> = runs.into_iter().flatten().collect();
+    let costs = compare(1 + runs.len(), 40.0, |index| match index {
+        0 => Ok(Done {
+            count: bare_meters::run(100_000, 20),
+            peak_kib: None,
+        }),
+        last if last == runs.len() => runs[last - 1].execute(|summary| summary.transactions),
+        _ => runs[index - 1].execute(|summary| summary.readings),
+    })?;
+    head(&["Readings, unless stated", "Millions a second", "× simcore"]);
+    let names = runs.iter().map(|run| run.name.as_str());
+    for (name, cost) in ["Bare meters on simcore"]
+        .into_iter()
+        .chain(names)
+        .zip(&costs)
+    {
+        let speed = cost.millions_a_second();
+        println!(
+            "| {name} | {speed:.2} | {:.1} |",
+            speed / costs[0].millions_a_second()
+        );
     }
-    Ok((
-        Cost {
-            seconds: start.elapsed().as_secs_f64(),
-            peak_kib,
-        },
-        folder,
-    ))
+    Ok(())
 }
 
-fn peak_memory(process: u32) -> Option<u64> {
-    let status = fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let line = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmHWM:"))?;
-    line.split_whitespace().next()?.parse().ok()
+fn attacks(_: Peer<'_>) -> Result<()> {
+    for strategy in ["exact", "paper"] {
+        table([0, 6, 60, 600].map(|rate| {
+            Run::city(&format!("`{strategy}`, {rate} attacks an hour"))
+                .set("recovery.strategy", strategy)
+                .set("attacks.rate", format!("{rate}/h"))
+        }))?;
+    }
+    Ok(())
+}
+
+fn rollback(peer: Peer<'_>) -> Result<()> {
+    let run = Run::city("`rollback`, 60 attacks an hour")
+        .set("recovery.strategy", "rollback")
+        .set("attacks.rate", "60/h");
+    table([run.clone()].into_iter().chain(run.by(peer)))
+}
+
+/// The loaded city.
+fn metro(_: Peer<'_>) -> Result<()> {
+    let metro = |name: &str| Run::shipped(&format!("metro.toml, {name}"), "metro.toml");
+    let mut runs = vec![metro("no attacks")?.set("attacks.rate", "0/h")];
+    for strategy in ["exact", "paper", "indexed", "local_rollback", "rollback"] {
+        runs.push(metro(&format!("`{strategy}`"))?.set("recovery.strategy", strategy));
+    }
+    table(runs)
+}
+
+fn backbone(_: Peer<'_>) -> Result<()> {
+    let failing = |nodes, size| {
+        Run::grid(&format!("A grid of {nodes}, 6 link failures"), size).set("failures.links", "6/h")
+    };
+    table([failing("1,800", [45, 40]), failing("18,000", [144, 125])])?;
+    table([
+        Run::grid("A grid of 2,000", [50, 40]),
+        failing("2,000", [50, 40]),
+    ])?;
+    let changes = [
+        "duration = '1min'",
+        "city.pub_fogs = 19_900",
+        "utilities.electricity = { meters = 20_000, usc_fogs = 100 }",
+    ];
+    table([Run::default_city(
+        "19,900 pub_fogs and 100 usc_fogs for a minute",
+        &changes,
+    )])
+}
+
+fn scale(_: Peer<'_>) -> Result<()> {
+    let ten_days = Run::city("100,000 meters for ten days").set("duration", "10d");
+    table([Run::city("100,000 meters"), millions(1), ten_days])
+}
+
+fn ten_million(_: Peer<'_>) -> Result<()> {
+    table([millions(1), millions(10)])
+}
+
+fn millions(millions: u32) -> Run {
+    Run::city(&format!("{millions},000,000 meters"))
+        .set("utilities.electricity.meters", millions * 1_000_000)
+        .set("city.pub_fogs", millions * 200)
+}
+
+fn sweep(_: Peer<'_>) -> Result<()> {
+    let runs = [("One thread", 1), ("Two threads", 2)];
+    let runs = runs.map(|(name, threads)| Run::sweep(name, threads).set("sweep.replications", 8));
+    print(&runs, "Seconds of wall time", |cost| cost.wall_seconds)
+}
+
+fn table(runs: impl IntoIterator<Item = Run>) -> Result<()> {
+    print(&Vec::from_iter(runs), "Seconds", |cost| cost.seconds)
+}
+
+fn print(runs: &[Run], unit: &str, seconds: fn(&Cost) -> f64) -> Result<()> {
+    let costs = compare(runs.len(), 15.0, |index| runs[index].execute(|_| 0))?;
+    head(&["", unit, "× the first", "Peak MiB"]);
+    for (Run { name, .. }, cost) in runs.iter().zip(&costs) {
+        let (time, first) = (seconds(cost), seconds(&costs[0]));
+        println!(
+            "| {name} | {time:.2} | {:.1} | {} |",
+            time / first,
+            cost.peak_mib()
+        );
+    }
+    Ok(())
+}
+
+fn head(columns: &[&str]) {
+    println!(
+        "\n| {} |\n|{}",
+        columns.join(" | "),
+        "---|".repeat(columns.len())
+    );
 }

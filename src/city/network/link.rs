@@ -28,7 +28,7 @@ impl Transmitter {
 
 /// One direction of a link between fog nodes, and what it has carried. A transmission that is lost
 /// and repeated counts each time.
-#[derive(Debug, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(in crate::city) struct Lane {
     transmitter: Transmitter,
     pub messages: u64,
@@ -54,8 +54,8 @@ impl Lane {
         self.transmitter.transmit(now, busy)
     }
 
-    pub(in crate::city) fn mean_wait_seconds(&self) -> f64 {
-        self.waited_nanos as f64 / self.messages as f64 / 1e9
+    pub(in crate::city) fn mean_wait_seconds(&self) -> Option<f64> {
+        (self.messages > 0).then(|| self.waited_nanos as f64 / self.messages as f64 / 1e9)
     }
 }
 

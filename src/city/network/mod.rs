@@ -107,14 +107,13 @@ impl<P> Network<P> {
         self.media.iter().map(|medium| medium.resent).sum()
     }
 
-    /// Each direction of a link that has carried anything, with its sender and its receiver.
-    pub(super) fn lanes(&self) -> impl Iterator<Item = ([NodeId; 2], &Lane)> {
-        let used = self
-            .links
-            .iter()
-            .filter_map(|link| Some((link.edge.ends, link.lanes.as_ref()?)));
-        used.flat_map(|([a, b], lanes)| [([a, b], &lanes[0]), ([b, a], &lanes[1])])
-            .filter(|(_, lane)| lane.messages > 0)
+    /// Each direction of each link, with its sender and its receiver.
+    pub(super) fn lanes(&self) -> impl Iterator<Item = ([NodeId; 2], Lane)> {
+        self.links.iter().flat_map(|link| {
+            let [a, b] = link.edge.ends;
+            let [forth, back] = link.lanes.as_deref().copied().unwrap_or_default();
+            [([a, b], forth), ([b, a], back)]
+        })
     }
 
     pub(super) fn is_up(&self, node: NodeId) -> bool {

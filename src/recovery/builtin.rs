@@ -40,6 +40,16 @@ impl Builtin {
         }
     }
 
+    /// Whether it always reaches the state without the reported transactions.
+    pub(crate) fn claims_to_be_right(self) -> bool {
+        !matches!(self, Self::Paper | Self::None)
+    }
+
+    /// Whether it has an assessment, to which a [`Confinement`](super::Confinement) applies.
+    pub(crate) fn is_confinable(self) -> bool {
+        matches!(self, Self::Paper | Self::Exact)
+    }
+
     /// An instance for one node.
     pub(crate) fn responder(self) -> Box<dyn Responder> {
         match self {

@@ -4,10 +4,11 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::Cause;
 use super::host::{Command, Parcel, Responder, View};
 use super::tables::Tables;
-use crate::db::{ItemId, Log, NodeId, Value};
+use super::{Cause, Confinement};
+use crate::db::{Formula, ItemId, Kind, Log, NodeId, Op, TxnId, Value};
+use crate::kernel::Time;
 
 /// Some nodes and the messages between them.
 pub(crate) struct Cluster {
@@ -17,7 +18,10 @@ pub(crate) struct Cluster {
     /// The tables of every round, in the order that they were finished.
     pub tables: Vec<(NodeId, Tables)>,
     pub slice: usize,
+    /// Whether transactions still commit. If so, every value served must be used by one.
     pub live: bool,
+    pub shows_tables: bool,
+    pub confinement: Confinement,
 }
 
 /// One node of a [`Cluster`].
@@ -32,8 +36,8 @@ pub(crate) struct Member {
 /// A message on its way.
 #[derive(Clone, Debug)]
 pub(crate) struct Letter {
-    from: NodeId,
-    to: NodeId,
+    pub from: NodeId,
+    pub to: NodeId,
     parcel: Parcel,
     cause: Cause,
 }
@@ -52,6 +56,32 @@ impl Member {
     pub(crate) fn is_blocked(&self, item: ItemId) -> bool {
         self.halted || self.holds.get(&item).is_some_and(|&holds| holds > 0)
     }
+
+    /// Whether a transaction with these operations may run now.
+    pub(crate) fn admits(&self, ops: &[Op]) -> bool {
+        let is_barred = |op: &Op| matches!(*op, Op::Read { item, .. } if self.is_blocked(item));
+        !self.halted && !ops.iter().any(is_barred)
+    }
+
+    /// Logs a transaction, stores its writes, and tells the strategy what a city would.
+    pub(crate) fn commit(&mut self, time: Time, kind: Kind, formula: Formula, ops: &[Op]) -> TxnId {
+        let mut notable = false;
+        for op in ops {
+            match *op {
+                Op::Read { .. } => {}
+                Op::RemoteRead { .. } => notable = true,
+                Op::Write { item, after, .. } => {
+                    notable |= self.is_blocked(item);
+                    self.database[item.index()] = after;
+                }
+            }
+        }
+        let txn = self.log.append(time, kind, formula, ops);
+        if let Some(record) = self.log.get(txn).filter(|_| notable) {
+            self.responder.on_commit(&record);
+        }
+        txn
+    }
 }
 
 impl Cluster {
@@ -64,6 +94,8 @@ impl Cluster {
             tables: Vec::new(),
             slice,
             live: false,
+            shows_tables: true,
+            confinement: Confinement::Open,
         }
     }
 
@@ -90,7 +122,10 @@ impl Cluster {
         }
         let effects = member.responder.take_turn(View {
             live: self.live,
-            shows_tables: !self.live,
+            shows_tables: self.shows_tables,
+            confinement: self.confinement,
+            // A log that the user wrote may contradict itself.
+            skips: self.live,
             ..View::new(node, nodes, &member.log, &member.database, self.slice)
         });
         for command in effects.commands {

@@ -4,10 +4,11 @@
 //! once for all strategies.
 
 use std::any::Any;
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::tables::Tables;
-use super::{Cause, Step, Strategy};
+use super::{Cause, Confinement, Step, Strategy};
 use crate::db::{ItemId, Log, NodeId, Record, Source, TxnId, Value};
 
 /// The node as a step sees it.
@@ -23,10 +24,14 @@ pub(crate) struct View<'node> {
     /// Whether transactions still commit. If so, every value served will be used by one.
     pub live: bool,
     pub shows_tables: bool,
+    pub confinement: Confinement,
+    /// Whether the simulator may pass over the records that cannot matter. The node pays for them
+    /// either way. It changes no result, provided that the log's values agree with each other.
+    pub skips: bool,
 }
 
 impl<'node> View<'node> {
-    /// A live node, whose host shows no tables.
+    /// A live node that stays open while it assesses, and whose host shows no tables.
     pub(crate) fn new(
         node: NodeId,
         nodes: u16,
@@ -42,6 +47,8 @@ impl<'node> View<'node> {
             slice,
             live: true,
             shows_tables: false,
+            confinement: Confinement::Open,
+            skips: true,
         }
     }
 }
@@ -51,7 +58,15 @@ impl<'node> View<'node> {
 pub(crate) struct Effects {
     pub cause: Cause,
     pub assessed: bool,
+    /// Whether the damage of `cause` has reached this node. It may have been assessed for another.
+    pub involved: bool,
+    /// Whether recovery for `cause` has been given up.
+    pub gave_up: bool,
     pub work: Work,
+    /// The records that it read from the log, in the order read.
+    pub log_reads: Vec<LogRun>,
+    /// Whether it wrote anything that must be made durable.
+    pub wrote: bool,
     pub commands: Vec<Command>,
 }
 
@@ -62,6 +77,32 @@ pub(crate) struct Work {
     pub operations_scanned: u64,
     pub executions: u64,
     pub operations: u64,
+}
+
+/// Neighbouring records, read from `first` to `last`. The run is backward if `last` is the older.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct LogRun {
+    pub first: TxnId,
+    pub last: TxnId,
+}
+
+impl LogRun {
+    /// Its records, the oldest first.
+    pub(crate) fn records(self) -> Range<TxnId> {
+        self.first.min(self.last)..self.first.max(self.last).next()
+    }
+
+    /// Takes in `next`, if that goes on in the same direction. Returns whether it does.
+    pub(super) fn extend(&mut self, next: Self) -> bool {
+        let forward =
+            self.first <= self.last && self.last.next() == next.first && next.first <= next.last;
+        let backward =
+            self.first >= self.last && self.last == next.first.next() && next.first >= next.last;
+        if forward || backward {
+            self.last = next.last;
+        }
+        forward || backward
+    }
 }
 
 /// A request of a step. The method of [`Step`] with the same name says what each means.
@@ -93,6 +134,8 @@ pub(crate) trait Responder {
     fn on_commit(&mut self, record: &Record<'_>);
     fn wants_turn(&self) -> bool;
     fn take_turn(&mut self, view: View<'_>) -> Effects;
+    fn kept_bytes(&self) -> u64;
+    fn index_entry(&self) -> Option<u64>;
 }
 
 impl<S: Strategy> Responder for S {
@@ -124,5 +167,13 @@ impl<S: Strategy> Responder for S {
         let mut step = Step::new(view);
         self.step(&mut step);
         step.into_effects()
+    }
+
+    fn kept_bytes(&self) -> u64 {
+        self.state_bytes()
+    }
+
+    fn index_entry(&self) -> Option<u64> {
+        self.index_entry_bytes()
     }
 }

@@ -25,10 +25,12 @@
 mod builtin;
 mod cause;
 pub(crate) mod cluster;
+mod confinement;
 mod exact;
 pub(crate) mod host;
 mod none;
 mod paper;
+mod registry;
 mod rollback;
 mod step;
 pub(crate) mod tables;
@@ -38,6 +40,9 @@ pub(crate) mod testing;
 pub use builtin::Builtin;
 pub use cause::Cause;
 pub(crate) use cause::Watch;
+pub use confinement::Confinement;
+pub(crate) use registry::NamedStrategy;
+pub use registry::Strategies;
 pub use step::Step;
 
 use crate::db::{NodeId, Record, Source, TxnId, Value};
@@ -71,4 +76,17 @@ pub trait Strategy: 'static {
 
     /// Does a piece of work, of about [`Step::slice`] records. No transaction runs meanwhile.
     fn step(&mut self, step: &mut Step<'_, Self::Message>);
+
+    /// The bytes that a real node would now keep for it beside the log, not counting an index.
+    /// The node asks after every step.
+    fn state_bytes(&self) -> u64 {
+        0
+    }
+
+    /// The size of an entry, if it keeps an index with one for each logged read and write. Every
+    /// transaction then pays one more operation for each of its own, and writes those bytes.
+    /// The answer must not change during a run.
+    fn index_entry_bytes(&self) -> Option<u64> {
+        None
+    }
 }

@@ -3,15 +3,17 @@
 use std::marker::PhantomData;
 use std::rc::Rc;
 
-use super::Cause;
-use super::host::{Command, Effects, Parcel, View};
+use super::host::{Command, Effects, LogRun, Parcel, View};
 use super::tables::Tables;
+use super::{Cause, Confinement};
 use crate::db::{ItemId, Log, NodeId, Record, Source, TxnId, Value};
 
 /// One turn of a strategy on its node's processor, in which it may send messages of type `M`.
 ///
 /// What it asks for takes effect, in order, when the turn ends. The turn lasts as long as the work
-/// that it declares takes under the scenario's `[processor]` costs.
+/// that it declares takes under the scenario's `[processor]` and `[storage]` costs.
+/// It reads from storage the records that it pays to examine, in that order, and commits once if it
+/// pays for any write.
 #[derive(Debug)]
 pub struct Step<'node, M> {
     view: View<'node>,
@@ -57,6 +59,11 @@ impl<'node, M: 'static> Step<'node, M> {
         self.view.slice
     }
 
+    /// What the scenario wants of a node while it assesses. It is up to the strategy to do so.
+    pub fn confinement(&self) -> Confinement {
+        self.view.confinement
+    }
+
     /// Whether the transaction that asked for this value has yet to commit.
     pub fn awaits(&self, source: Source) -> bool {
         self.view.live && self.view.log.users(source).is_empty()
@@ -71,6 +78,18 @@ impl<'node, M: 'static> Step<'node, M> {
     /// Declares that this node has now assessed the damage of the turn's cause.
     pub fn assessed(&mut self) {
         self.effects.assessed = true;
+        self.involved();
+    }
+
+    /// Declares that the damage of the turn's cause has reached this node.
+    pub(super) fn involved(&mut self) {
+        self.effects.involved = true;
+    }
+
+    /// Declares that some damage of the turn's cause will be left, because its recovery does not
+    /// converge. Its alerts then have no recovery time.
+    pub fn give_up(&mut self) {
+        self.effects.gave_up = true;
     }
 
     /// Puts a hold on an item. Transactions that read it wait until no hold is left.
@@ -114,8 +133,10 @@ impl<'node, M: 'static> Step<'node, M> {
         });
     }
 
-    /// Pays for examining a record.
+    /// Pays for reading a record from the log and examining it.
     pub fn charge_scan(&mut self, record: &Record<'_>) {
+        let (first, last) = (record.id(), record.id());
+        self.read_log(LogRun { first, last });
         self.effects.work.records_scanned += 1;
         self.effects.work.operations_scanned += record.ops().len() as u64;
     }
@@ -129,6 +150,14 @@ impl<'node, M: 'static> Step<'node, M> {
     /// Pays for writing table cells or amendments, or for undoing writes.
     pub fn charge_operations(&mut self, count: usize) {
         self.effects.work.operations += count as u64;
+        self.effects.wrote |= count > 0;
+    }
+
+    fn read_log(&mut self, run: LogRun) {
+        let runs = &mut self.effects.log_reads;
+        if !runs.last_mut().is_some_and(|last| last.extend(run)) {
+            runs.push(run);
+        }
     }
 
     /// Whether the host prints the tables of each round.

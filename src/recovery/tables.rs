@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::db::{ItemId, NodeId, Op, Record, Source, TxnId, Value};
 
 /// What one node had worked out at the end of one phase of a round.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Tables {
     /// Tells the rounds of one node apart.
     pub round: u64,
@@ -43,7 +43,7 @@ impl From<&Op> for Operand {
 }
 
 /// A row of a DA_Table.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Row {
     pub txn: TxnId,
     /// A value of `None` is pending.

@@ -49,7 +49,7 @@ impl Case {
             .iter()
             .map(|values| Member::new(Log::default(), values.clone(), make()));
         let mut cluster = Cluster::new(members.collect());
-        cluster.live = true;
+        (cluster.live, cluster.shows_tables) = (true, false);
         cluster.slice = rng.random_range(1..=6);
         Self {
             rng,

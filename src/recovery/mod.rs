@@ -22,6 +22,7 @@
 //!
 //! `examples/custom_strategy.rs` implements a strategy outside the crate.
 
+mod amended;
 mod builtin;
 mod cause;
 pub(crate) mod cluster;

@@ -4,6 +4,10 @@ use std::collections::BTreeMap;
 
 use crate::db::{ItemId, NodeId, Op, Record, Source, TxnId, Value};
 
+/// The size at which a cell of a table or an amendment is reckoned: a transaction (8 bytes), an
+/// item (4), a value (8) and a version (4).
+pub(super) const ENTRY_BYTES: u64 = 24;
+
 /// What one node had worked out at the end of one phase of a round.
 #[derive(Clone, Debug)]
 pub(crate) struct Tables {

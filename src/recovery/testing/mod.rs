@@ -6,7 +6,7 @@ mod spy;
 use std::ops::Range;
 
 pub(crate) use self::spy::{HardCases, Spy};
-pub(crate) use super::exact::Rule;
+pub(crate) use super::amended::Rule;
 
 /// The seeds that a property test runs: `quick` of them, unless `variable` asks for more.
 pub(crate) fn seeds(variable: &str, quick: u64) -> Range<u64> {

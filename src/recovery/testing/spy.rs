@@ -7,7 +7,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use crate::db::{NodeId, Op, Record, Source, TxnId};
-use crate::recovery::exact::{Exact, Revision, Rule};
+use crate::recovery::amended::{Revision, Revisions, Rule, Rules};
+use crate::recovery::exact::Exact;
 use crate::recovery::{Cause, Step, Strategy};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,7 +55,7 @@ pub(crate) struct Spy {
 impl Spy {
     pub(crate) fn new(without: Option<Rule>, reached: &HardCases) -> Self {
         Self {
-            exact: Exact::without(without),
+            exact: Exact::default().with(Rules { without }),
             reached: reached.clone(),
             ..Self::default()
         }
@@ -71,7 +72,7 @@ impl Spy {
 }
 
 impl Strategy for Spy {
-    type Message = Vec<Revision>;
+    type Message = Revisions;
 
     fn alert(&mut self, malicious: &[TxnId], cause: Cause) {
         self.arrives(&cause);
@@ -81,7 +82,7 @@ impl Strategy for Spy {
         self.exact.alert(malicious, cause);
     }
 
-    fn receive(&mut self, from: NodeId, entries: Vec<Revision>, cause: Cause) {
+    fn receive(&mut self, from: NodeId, revisions: Revisions, cause: Cause) {
         self.arrives(&cause);
         self.reached.note(
             HardCase::Cycle,
@@ -89,7 +90,7 @@ impl Strategy for Spy {
         );
         for &Revision {
             source, version, ..
-        } in &entries
+        } in revisions.list.iter()
         {
             self.reached.note(
                 HardCase::EntryAheadOfItsTransaction,
@@ -99,7 +100,7 @@ impl Strategy for Spy {
                 || self.heard.contains(&(source, version + 1));
             self.reached.note(HardCase::LateOrRepeatedEntry, stale);
         }
-        self.exact.receive(from, entries, cause);
+        self.exact.receive(from, revisions, cause);
     }
 
     fn committed(&mut self, record: &Record<'_>) {
@@ -111,7 +112,7 @@ impl Strategy for Spy {
         self.exact.has_work()
     }
 
-    fn step(&mut self, step: &mut Step<'_, Vec<Revision>>) {
+    fn step(&mut self, step: &mut Step<'_, Revisions>) {
         let log = step.log();
         for attack in self.unexamined.drain(..).filter_map(|txn| log.get(txn)) {
             for item in attack.written() {

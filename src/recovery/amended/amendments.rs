@@ -1,10 +1,13 @@
 //! What a node knows better than its log.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use super::Rule;
+use rustc_hash::FxHashMap;
+
+use super::rules::{Rule, Rules};
 use crate::db::{Op, Record, Source, TxnId, Value};
 use crate::recovery::Cause;
+use crate::recovery::tables::ENTRY_BYTES;
 
 /// An operation as amended. `None` is pending.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +41,7 @@ impl Amended {
 
 /// What is known of a transaction's intent.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Verdict {
+pub(crate) enum Verdict {
     /// Its writes follow from its reads.
     #[default]
     Benign,
@@ -104,32 +107,21 @@ impl Walk<'_> {
 /// pending if that depends on something pending. The database holds each item's last after image,
 /// unless that is pending.
 #[derive(Debug, Default)]
-pub(super) struct Amendments {
-    records: BTreeMap<TxnId, AmendedRecord>,
+pub(crate) struct Amendments {
+    records: FxHashMap<TxnId, AmendedRecord>,
     /// The records with anything pending. They take the place of the paper's DA_Table.
     pending: BTreeSet<TxnId>,
-    #[cfg(test)]
-    without: Option<Rule>,
+    /// How many operations have ever been amended.
+    amended: u64,
+    /// How many records the last sweep left.
+    swept: usize,
+    pub rules: Rules,
 }
 
 impl Amendments {
-    #[cfg(test)]
-    pub(super) fn without(rule: Option<Rule>) -> Self {
-        Self {
-            without: rule,
-            ..Self::default()
-        }
-    }
-
-    #[cfg(test)]
-    pub(super) fn keeps(&self, rule: Rule) -> bool {
-        self.without != Some(rule)
-    }
-
-    /// Whether the protocol has this rule, as it always does outside the tests.
-    #[cfg(not(test))]
-    pub(super) fn keeps(&self, _: Rule) -> bool {
-        true
+    /// A real node keeps its amendments for as long as its log, so none is left out.
+    pub(crate) fn bytes(&self) -> u64 {
+        self.amended * ENTRY_BYTES
     }
 
     /// Changes the amendments to one record.
@@ -138,10 +130,11 @@ impl Amendments {
         txn: TxnId,
         change: impl FnOnce(&mut AmendedRecord) -> T,
     ) -> T {
-        let forgives = !self.keeps(Rule::UndoneForGood);
         let record = self.records.entry(txn).or_default();
+        let before = record.ops.len();
         let result = change(record);
-        if forgives && record.verdict == Verdict::Undone {
+        self.amended += (record.ops.len() - before) as u64;
+        if record.verdict == Verdict::Undone && !self.rules.include(Rule::UndoneForGood) {
             record.verdict = Verdict::Benign;
         }
         if record.ops.iter().any(|(_, op)| op.is_pending()) {
@@ -154,8 +147,8 @@ impl Amendments {
     }
 
     /// Notes that a new write replaced a pending value, so that its logged before image is stale.
-    pub(super) fn overwrote_pending(&mut self, record: &Record<'_>, index: usize) {
-        if self.keeps(Rule::BeforeImages) {
+    pub(crate) fn overwrote_pending(&mut self, record: &Record<'_>, index: usize) {
+        if self.rules.include(Rule::BeforeImages) {
             let amended = Amended {
                 before: None,
                 ..Amended::as_logged(&record.ops()[index])
@@ -165,7 +158,7 @@ impl Amendments {
     }
 
     /// The value that `record` now holds for its read of `source`.
-    pub(super) fn remote_value(&self, record: &Record<'_>, source: Source) -> Option<Value> {
+    pub(crate) fn remote_value(&self, record: &Record<'_>, source: Source) -> Option<Value> {
         let index = record
             .ops()
             .iter()
@@ -186,7 +179,11 @@ impl Amendments {
         self.pending.range(txn..).next().copied()
     }
 
-    pub(super) fn forget_before(&mut self, txn: TxnId) {
-        self.records = self.records.split_off(&txn);
+    /// Now and then, forgets the records before `start`, which the log has dropped.
+    pub(crate) fn sweep(&mut self, start: TxnId) {
+        if self.records.len() > 2 * self.swept {
+            self.records.retain(|&txn, _| txn >= start);
+            self.swept = self.records.len();
+        }
     }
 }

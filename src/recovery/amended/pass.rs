@@ -1,19 +1,21 @@
 //! One walk forward through the amended log, which carries changes from writes to reads.
 
 use std::collections::BTreeMap;
+use std::mem;
 use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
 
 use super::amendments::{Amended, AmendedRecord, Amendments, Verdict};
-use super::{Revision, Rule};
-use crate::db::{ItemMap, NodeId, Op, Record, Source, TxnId, Value};
-use crate::recovery::tables::{Phase, Row};
+use super::revisions::{Revision, Revisions};
+use super::rules::Rule;
+use crate::db::{ItemId, ItemMap, NodeId, Op, Record, Source, TxnId, Value};
+use crate::recovery::tables::{Operand, Phase, Row, Tables};
 use crate::recovery::{Cause, Step};
 
 /// The changes that a pass starts from, by the record that they concern.
 #[derive(Debug, Default)]
-pub(super) struct Seeds(BTreeMap<TxnId, Seed>);
+pub(crate) struct Seeds(BTreeMap<TxnId, Seed>);
 
 #[derive(Debug, Default)]
 struct Seed {
@@ -30,60 +32,69 @@ impl Seed {
 }
 
 impl Seeds {
-    pub(super) fn judge(&mut self, txn: TxnId, verdict: Verdict) {
+    pub(crate) fn judge(&mut self, txn: TxnId, verdict: Verdict) {
         self.0.entry(txn).or_default().verdict = Some(verdict);
     }
 
-    pub(super) fn supply(&mut self, txn: TxnId, source: Source, value: Option<Value>) {
+    pub(crate) fn supply(&mut self, txn: TxnId, source: Source, value: Option<Value>) {
         self.0.entry(txn).or_default().remote.push((source, value));
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 }
 
 /// An item's new value, and the transaction whose write has it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Change {
-    pub value: Option<Value>,
-    pub by: TxnId,
+struct Change {
+    value: Option<Value>,
+    by: TxnId,
 }
 
-/// An assessment, which only makes values pending, or a repair, which only gives pending ones a value.
+/// What a pass is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Goal {
+    /// It only makes values pending.
+    Assess,
+    /// It only gives pending ones a value.
+    Repair,
+}
+
+/// A walk from some [`Seeds`] to where nothing further can change.
 #[derive(Debug)]
-pub(super) struct Pass {
-    pub phase: Phase,
+pub(crate) struct Pass {
+    pub goal: Goal,
     /// The round's cause and, in a repair, that of all earlier damage which it has met so far.
     pub cause: Cause,
     seeds: Seeds,
     next: TxnId,
     /// The items whose value at `next` is no longer what the amended log says from there on.
-    pub changed: ItemMap<Change>,
-    /// The entries for each node that read something that changed.
-    pub outbox: BTreeMap<NodeId, Vec<Revision>>,
+    changed: ItemMap<Change>,
+    /// For each node that read something that changed.
+    pub revisions: BTreeMap<NodeId, Vec<Revision>>,
     /// The records amended, if the host shows tables.
-    pub rows: Vec<Row>,
+    rows: Vec<Row>,
 }
 
 impl Pass {
-    pub(super) fn new(phase: Phase, seeds: Seeds, cause: Cause) -> Self {
+    pub(crate) fn new(goal: Goal, seeds: Seeds, cause: Cause) -> Self {
         Self {
-            phase,
+            goal,
             cause,
             seeds,
             next: TxnId(0),
             changed: ItemMap::default(),
-            outbox: BTreeMap::new(),
+            revisions: BTreeMap::new(),
             rows: Vec::new(),
         }
     }
 
     /// Walks one slice, and breaks when nothing further on can change.
-    pub(super) fn advance(
+    pub(crate) fn advance(
         &mut self,
         amendments: &mut Amendments,
-        step: &mut Step<'_, Vec<Revision>>,
+        step: &mut Step<'_, Revisions>,
     ) -> ControlFlow<()> {
         let log = step.log();
         let mut budget = step.slice();
@@ -97,7 +108,7 @@ impl Pass {
             let seed = self.seeds.0.remove(&record.id());
             let is_changed = |op: &Op| op.item().is_some_and(|item| self.changed.contains(item));
             if seed.is_some() || record.ops().iter().any(is_changed) {
-                let before_images = amendments.keeps(Rule::BeforeImages);
+                let before_images = amendments.rules.include(Rule::BeforeImages);
                 amendments.amend(record.id(), |amended| {
                     self.visit(
                         &record,
@@ -112,13 +123,57 @@ impl Pass {
         ControlFlow::Break(())
     }
 
+    /// At its end: the items whose current value it has changed, in order.
+    pub(crate) fn changes(&self) -> Vec<(ItemId, Option<Value>)> {
+        let mut changes: Vec<_> = self
+            .changed
+            .iter()
+            .map(|(item, change)| (item, change.value))
+            .collect();
+        changes.sort_unstable();
+        changes
+    }
+
+    /// At its end: what it has worked out, in the paper's form.
+    pub(crate) fn tables(&mut self, round: u64, origin: Option<NodeId>) -> Tables {
+        let pending = self
+            .changed
+            .iter()
+            .filter(|(_, change)| change.value.is_none());
+        let mut damaged: Vec<_> = pending.map(|(item, change)| (change.by, item)).collect();
+        damaged.sort_unstable();
+        let sent = self.revisions.iter().map(|(&reader, list)| {
+            (
+                reader,
+                list.iter()
+                    .map(|revision| (revision.source, revision.value))
+                    .collect(),
+            )
+        });
+        Tables {
+            round,
+            phase: if self.goal == Goal::Assess {
+                Phase::Assessment
+            } else {
+                Phase::Recovery
+            },
+            origin,
+            rows: mem::take(&mut self.rows),
+            damaged: damaged
+                .into_iter()
+                .map(|(txn, item)| (txn, Operand::Local(item)))
+                .collect(),
+            sent: sent.collect(),
+        }
+    }
+
     /// The next record that a change can reach.
     fn upcoming(&self, amendments: &Amendments) -> Option<TxnId> {
         let seeded = self.seeds.0.keys().next().copied();
-        match self.phase {
+        match self.goal {
             _ if self.changed.is_empty() => seeded,
-            Phase::Assessment => Some(self.next),
-            Phase::Recovery => amendments
+            Goal::Assess => Some(self.next),
+            Goal::Repair => amendments
                 .next_pending(self.next)
                 .into_iter()
                 .chain(seeded)
@@ -133,7 +188,7 @@ impl Pass {
         seed: Seed,
         amended: &mut AmendedRecord,
         before_images: bool,
-        step: &mut Step<'_, Vec<Revision>>,
+        step: &mut Step<'_, Revisions>,
     ) {
         self.share_cause(amended);
         amended.verdict = seed.verdict.unwrap_or(amended.verdict);
@@ -202,7 +257,7 @@ impl Pass {
     fn share_cause(&mut self, amended: &mut AmendedRecord) {
         let owed_to = amended.owed_to.get_or_insert_with(|| self.cause.clone());
         owed_to.include(&self.cause);
-        if self.phase == Phase::Recovery {
+        if self.goal == Goal::Repair {
             self.cause.clone_from(owed_to);
         }
     }
@@ -210,7 +265,7 @@ impl Pass {
     /// Tells the reader, if an amended operation served another node.
     fn report(&mut self, record: &Record<'_>, op: &Op, amended: Amended, node: NodeId) {
         if let (Some(reader), Some(item)) = (record.reader(), op.item()) {
-            self.outbox.entry(reader).or_default().push(Revision {
+            self.revisions.entry(reader).or_default().push(Revision {
                 source: Source {
                     node,
                     txn: record.id(),

@@ -1,0 +1,158 @@
+//! How a node tells its readers that values which it served have changed, and how they take it in.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::rules::{Rule, Rules};
+use crate::db::{Log, NodeId, Op, Record, Source, TxnId, Value};
+use crate::recovery::tables::ENTRY_BYTES;
+use crate::recovery::{Cause, Step};
+
+/// A new state of one served value. Without a value it is a DIT entry, with one a VIT entry.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Revision {
+    pub source: Source,
+    /// Grows with each change of this one value.
+    pub version: u32,
+    pub value: Option<Value>,
+}
+
+/// The message that one pass sends to one reader.
+#[derive(Clone, Debug)]
+pub(crate) struct Revisions {
+    pub list: Rc<[Revision]>,
+}
+
+/// The sending side of a node.
+#[derive(Debug, Default)]
+pub(crate) struct Outbox {}
+
+impl Outbox {
+    /// Sends each reader its revisions.
+    pub(crate) fn send(
+        &mut self,
+        revisions: BTreeMap<NodeId, Vec<Revision>>,
+        step: &mut Step<'_, Revisions>,
+    ) {
+        for (reader, list) in revisions {
+            let entries = list.len();
+            step.send(reader, Revisions { list: list.into() }, entries);
+        }
+    }
+}
+
+/// What calls for a round.
+#[derive(Debug)]
+enum Trigger {
+    Alert(Vec<TxnId>),
+    Revisions(NodeId, Rc<[Revision]>),
+    /// The transaction that an early revision was about has committed.
+    Commit(Source),
+}
+
+/// What a trigger has to say that the node did not know.
+#[derive(Debug, Default)]
+pub(crate) struct News {
+    pub cause: Cause,
+    /// The node that it comes from; `None` for an alert.
+    pub origin: Option<NodeId>,
+    pub malicious: Vec<TxnId>,
+    pub revisions: Vec<Revision>,
+}
+
+/// The receiving side of a node.
+#[derive(Debug, Default)]
+pub(crate) struct Inbox {
+    triggers: VecDeque<(Trigger, Cause)>,
+    /// The newest revision of each remote value.
+    heard: FxHashMap<Source, Revision>,
+    /// The revisions in `heard` whose transaction has yet to commit.
+    early: FxHashMap<Source, Cause>,
+    /// How many values `heard` has ever held, and how many the last sweep left in it.
+    ever_heard: u64,
+    swept: usize,
+    pub rules: Rules,
+}
+
+impl Inbox {
+    pub(crate) fn alert(&mut self, malicious: &[TxnId], cause: Cause) {
+        self.triggers
+            .push_back((Trigger::Alert(malicious.to_vec()), cause));
+    }
+
+    pub(crate) fn receive(&mut self, from: NodeId, revisions: Revisions, cause: Cause) {
+        self.triggers
+            .push_back((Trigger::Revisions(from, revisions.list), cause));
+    }
+
+    pub(crate) fn committed(&mut self, record: &Record<'_>) {
+        if self.early.is_empty() {
+            return;
+        }
+        for source in record.ops().iter().filter_map(Op::source) {
+            if let Some(cause) = self.early.remove(&source) {
+                self.triggers.push_back((Trigger::Commit(source), cause));
+            }
+        }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.triggers.is_empty()
+    }
+
+    pub(crate) fn bytes(&self) -> u64 {
+        self.ever_heard * ENTRY_BYTES
+    }
+
+    /// Takes in the oldest alert or message.
+    pub(crate) fn take(&mut self, step: &mut Step<'_, Revisions>) -> Option<News> {
+        let (trigger, cause) = self.triggers.pop_front()?;
+        self.sweep(step.log());
+        let mut news = News {
+            cause,
+            ..News::default()
+        };
+        match trigger {
+            Trigger::Alert(malicious) => news.malicious = malicious,
+            Trigger::Revisions(from, list) => {
+                news.origin = Some(from);
+                let fresh = |revision: &Revision| self.hear(*revision, &news.cause, step);
+                news.revisions = list.iter().copied().filter(fresh).collect();
+            }
+            Trigger::Commit(source) => {
+                news.origin = Some(source.node);
+                news.revisions.extend(self.heard.get(&source));
+            }
+        }
+        Some(news)
+    }
+
+    /// Notes a revision. Returns whether it is newer than all before it.
+    fn hear(&mut self, revision: Revision, cause: &Cause, step: &mut Step<'_, Revisions>) -> bool {
+        let Revision {
+            source, version, ..
+        } = revision;
+        let newest = self.heard.get(&source).map_or(0, |heard| heard.version);
+        if version <= newest && self.rules.include(Rule::Versions) {
+            return false;
+        }
+        self.ever_heard += u64::from(self.heard.insert(source, revision).is_none());
+        step.charge_operations(1);
+        if step.awaits(source) && self.rules.include(Rule::EarlyEntries) {
+            self.early.entry(source).or_default().include(cause);
+        }
+        true
+    }
+
+    /// Now and then, forgets the values whose users the log has dropped.
+    fn sweep(&mut self, log: &Log) {
+        if self.heard.len() > 2 * self.swept {
+            let is_needed =
+                |source| self.early.contains_key(&source) || !log.users(source).is_empty();
+            self.heard.retain(|&source, _| is_needed(source));
+            self.swept = self.heard.len();
+        }
+    }
+}

@@ -76,11 +76,12 @@ impl Exact {
         for Revision { source, value, .. } in news.revisions {
             for record in log.users(source).iter().filter_map(|&txn| log.get(txn)) {
                 let held = self.amendments.remote_value(&record, source);
-                if held == value {
+                if held.is_some() && held == value {
                     continue;
                 }
-                // A value never changes into another without being pending in between.
-                if held.is_some() {
+                // A value never changes into another without being pending in between. If it is
+                // pending already, the assessment only notes that this cause waits for it too.
+                if held.is_some() || value.is_none() {
                     assess.supply(record.id(), source, None);
                 }
                 if value.is_some() {
@@ -121,9 +122,11 @@ impl Exact {
                 step.block(item);
             }
         }
-        self.outbox.send(pass.revisions, step);
+        self.outbox.send(pass.revisions, &pass.cause, step);
         if pass.goal == Goal::Assess {
             step.assessed();
+        } else {
+            step.involved();
         }
         Some(Round {
             origin,

@@ -1,9 +1,10 @@
 //! How a node tells its readers that values which it served have changed, and how they take it in.
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rules::{Rule, Rules};
 use crate::db::{Log, NodeId, Op, Record, Source, TxnId, Value};
@@ -23,22 +24,60 @@ pub(crate) struct Revision {
 #[derive(Clone, Debug)]
 pub(crate) struct Revisions {
     pub list: Rc<[Revision]>,
+    on_their_way: OnTheirWay,
+}
+
+/// The messages from one node to another that have not arrived yet, in the order sent.
+///
+/// This is the simulator's bookkeeping of [`Cause`]s, and the protocol decides nothing by it.
+/// A revision that overtakes an older one does the work of both, so it must count for both.
+#[derive(Clone, Debug, Default)]
+struct OnTheirWay(Rc<RefCell<VecDeque<Sent>>>);
+
+type Sent = (Rc<[Revision]>, Cause);
+
+impl OnTheirWay {
+    /// Strikes off `list`, and adds to `cause` those of the messages that it supersedes.
+    fn arrive(&self, list: &Rc<[Revision]>, cause: &mut Cause) {
+        let mut sent = self.0.borrow_mut();
+        let Some(place) = sent.iter().position(|(other, _)| Rc::ptr_eq(other, list)) else {
+            return;
+        };
+        sent.remove(place);
+        if place > 0 {
+            let sources: FxHashSet<_> = list.iter().map(|revision| revision.source).collect();
+            for (overtaken, its_cause) in sent.range(..place) {
+                if overtaken
+                    .iter()
+                    .any(|older| sources.contains(&older.source))
+                {
+                    cause.include(its_cause);
+                }
+            }
+        }
+    }
 }
 
 /// The sending side of a node.
 #[derive(Debug, Default)]
-pub(crate) struct Outbox {}
+pub(crate) struct Outbox(FxHashMap<NodeId, OnTheirWay>);
 
 impl Outbox {
-    /// Sends each reader its revisions.
+    /// Sends each reader its revisions. The turn must work for `cause`.
     pub(crate) fn send(
         &mut self,
         revisions: BTreeMap<NodeId, Vec<Revision>>,
+        cause: &Cause,
         step: &mut Step<'_, Revisions>,
     ) {
         for (reader, list) in revisions {
-            let entries = list.len();
-            step.send(reader, Revisions { list: list.into() }, entries);
+            let (entries, list) = (list.len(), Rc::from(list));
+            let on_their_way = self.0.entry(reader).or_default().clone();
+            on_their_way
+                .0
+                .borrow_mut()
+                .push_back((Rc::clone(&list), cause.clone()));
+            step.send(reader, Revisions { list, on_their_way }, entries);
         }
     }
 }
@@ -68,7 +107,7 @@ pub(crate) struct Inbox {
     triggers: VecDeque<(Trigger, Cause)>,
     /// The newest revision of each remote value.
     heard: FxHashMap<Source, Revision>,
-    /// The revisions in `heard` whose transaction has yet to commit.
+    /// The revisions in `heard` that came before their transaction, until a round takes them up.
     early: FxHashMap<Source, Cause>,
     /// How many values `heard` has ever held, and how many the last sweep left in it.
     ever_heard: u64,
@@ -82,7 +121,8 @@ impl Inbox {
             .push_back((Trigger::Alert(malicious.to_vec()), cause));
     }
 
-    pub(crate) fn receive(&mut self, from: NodeId, revisions: Revisions, cause: Cause) {
+    pub(crate) fn receive(&mut self, from: NodeId, revisions: Revisions, mut cause: Cause) {
+        revisions.on_their_way.arrive(&revisions.list, &mut cause);
         self.triggers
             .push_back((Trigger::Revisions(from, revisions.list), cause));
     }
@@ -92,8 +132,9 @@ impl Inbox {
             return;
         }
         for source in record.ops().iter().filter_map(Op::source) {
-            if let Some(cause) = self.early.remove(&source) {
-                self.triggers.push_back((Trigger::Commit(source), cause));
+            if self.early.contains_key(&source) {
+                self.triggers
+                    .push_back((Trigger::Commit(source), Cause::default()));
             }
         }
     }
@@ -118,19 +159,27 @@ impl Inbox {
             Trigger::Alert(malicious) => news.malicious = malicious,
             Trigger::Revisions(from, list) => {
                 news.origin = Some(from);
-                let fresh = |revision: &Revision| self.hear(*revision, &news.cause, step);
+                let fresh = |revision: &Revision| self.hear(*revision, &mut news.cause, step);
                 news.revisions = list.iter().copied().filter(fresh).collect();
             }
             Trigger::Commit(source) => {
                 news.origin = Some(source.node);
-                news.revisions.extend(self.heard.get(&source));
+                if let Some(cause) = self.early.remove(&source) {
+                    news.cause = cause;
+                    news.revisions.push(self.heard[&source]);
+                }
             }
         }
         Some(news)
     }
 
     /// Notes a revision. Returns whether it is newer than all before it.
-    fn hear(&mut self, revision: Revision, cause: &Cause, step: &mut Step<'_, Revisions>) -> bool {
+    fn hear(
+        &mut self,
+        revision: Revision,
+        cause: &mut Cause,
+        step: &mut Step<'_, Revisions>,
+    ) -> bool {
         let Revision {
             source, version, ..
         } = revision;
@@ -142,6 +191,8 @@ impl Inbox {
         step.charge_operations(1);
         if step.awaits(source) && self.rules.include(Rule::EarlyEntries) {
             self.early.entry(source).or_default().include(cause);
+        } else if let Some(superseded) = self.early.remove(&source) {
+            cause.include(&superseded);
         }
         true
     }

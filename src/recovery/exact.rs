@@ -74,7 +74,7 @@ impl Exact {
             step.undone(txn);
         }
         for Revision { source, value, .. } in news.revisions {
-            for record in log.users(source).iter().filter_map(|&txn| log.get(txn)) {
+            for record in step.users(source).iter().filter_map(|&txn| log.get(txn)) {
                 let held = self.amendments.remote_value(&record, source);
                 if held.is_some() && held == value {
                     continue;

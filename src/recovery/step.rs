@@ -137,6 +137,11 @@ impl<'node, M: 'static> Step<'node, M> {
     pub fn charge_scan(&mut self, record: &Record<'_>) {
         let (first, last) = (record.id(), record.id());
         self.read_log(LogRun { first, last });
+        self.charge_row(record);
+    }
+
+    /// Pays for examining a table's row, which holds a copy of `record`.
+    pub(super) fn charge_row(&mut self, record: &Record<'_>) {
         self.effects.work.records_scanned += 1;
         self.effects.work.operations_scanned += record.ops().len() as u64;
     }
@@ -151,6 +156,17 @@ impl<'node, M: 'static> Step<'node, M> {
     pub fn charge_operations(&mut self, count: usize) {
         self.effects.work.operations += count as u64;
         self.effects.wrote |= count > 0;
+    }
+
+    /// Pays for finding entries in an index. Each costs an operation, and writes nothing.
+    pub(super) fn charge_lookups(&mut self, count: usize) {
+        self.effects.work.operations += count as u64;
+    }
+
+    /// Finds the transactions that used a remote value, and pays for that.
+    pub(super) fn users(&mut self, source: Source) -> &'node [TxnId] {
+        self.charge_lookups(1);
+        self.view.log.users(source)
     }
 
     fn read_log(&mut self, run: LogRun) {

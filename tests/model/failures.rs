@@ -80,15 +80,15 @@ fn an_alert_reaches_its_victim_when_that_is_back() {
     )])
     .summary;
     assert_millis(summary.ids_delay_s.mean, 2_100_000.0 - 1.1);
-    assert_millis(summary.recovery_time_s.mean, 7.65);
+    assert_millis(summary.recovery_time_s.mean, 7.85);
 }
 
 #[test]
 fn a_turn_that_an_outage_interrupts_goes_on_afterwards() {
-    // The usc_fog repairs from 5.71 ms to 7.65 ms after the alert, which arrives at 2400.0011 s.
+    // The usc_fog repairs from 5.91 ms to 7.85 ms after the alert, which arrives at 2400.0011 s.
     let outage = "[{ at = '2400007100us', node = 'usc-electricity', duration = '1min' }]";
     let summary = poisoned_total(&[("failures.scripted", outage)]).summary;
-    assert_millis(summary.recovery_time_s.mean, 60_007.65);
+    assert_millis(summary.recovery_time_s.mean, 60_007.85);
     assert_eq!(summary.wrong_items, 0);
 }
 

@@ -20,7 +20,7 @@ pub(crate) fn poisoned_total(changes: &[(&str, &str)]) -> Outcome {
 }
 
 /// In milliseconds from the alert's arrival. Taking in a message costs 1, examining an operation
-/// 0.01, writing a cell or an item 0.1, and a message of one entry travels for 2.15.
+/// 0.01, writing a cell or an item or looking one up 0.1, and a message of one entry travels for 2.15.
 ///
 /// | Node    | Work                                                         | Ends |
 /// |---------|--------------------------------------------------------------|------|
@@ -28,16 +28,16 @@ pub(crate) fn poisoned_total(changes: &[(&str, &str)]) -> Outcome {
 /// | pub_fog | scans 2 operations, writes 2 cells; blocks 1 item; sends DIT | 1.22 |
 /// | pub_fog | scans 2, writes 1 cell, repairs 1 item; frees it; sends VIT  | 1.44 |
 /// | usc_fog | takes in the DIT from 3.37, then the VIT, which came at 3.59 | 5.37 |
-/// | usc_fog | scans 4, writes 3 cells; blocks 2 items                      | 5.71 |
-/// | usc_fog | scans 4, writes 3, re-executes for 1.4, repairs 2; frees them| 7.65 |
+/// | usc_fog | looks up the user, scans 4, writes 4 cells; blocks 2 items   | 5.91 |
+/// | usc_fog | scans 4, writes 3, re-executes for 1.4, repairs 2; frees them| 7.85 |
 #[test]
 fn the_headline_metrics_of_paper_match_the_worked_case() {
     let outcome = poisoned_total(&[]);
     let summary = &outcome.summary;
     assert_millis(summary.ids_delay_s.mean, 1_800_000.0);
-    assert_millis(summary.assessment_time_s.mean, 5.71);
-    assert_millis(summary.detection_latency_s.mean, 1_800_005.71);
-    assert_millis(summary.recovery_time_s.mean, 7.65);
+    assert_millis(summary.assessment_time_s.mean, 5.91);
+    assert_millis(summary.detection_latency_s.mean, 1_800_005.91);
+    assert_millis(summary.recovery_time_s.mean, 7.85);
     assert_eq!(summary.peak_blocked_items, 2);
     assert_millis(summary.blocked_item_seconds, 0.22 + 2.0 * 1.94);
     assert_millis(node(&outcome, "pub1").blocked_item_seconds, 0.22);
@@ -81,13 +81,14 @@ fn the_headline_metrics_of_paper_match_the_worked_case() {
     );
 }
 
-/// `exact` also amends the attack's write when it undoes it, and notes each entry that it hears.
+/// `exact` also amends the attack's write when it undoes it, and notes and looks up each entry that
+/// it hears. It copies no valid read.
 #[test]
 fn exact_pays_for_its_amendments() {
     let summary = poisoned_total(&[("recovery.strategy", "exact")]).summary;
-    assert_millis(summary.assessment_time_s.mean, 5.81);
-    assert_millis(summary.recovery_time_s.mean, 7.85);
-    assert_millis(summary.blocked_item_seconds, 0.32 + 2.0 * 2.04);
+    assert_millis(summary.assessment_time_s.mean, 5.91);
+    assert_millis(summary.recovery_time_s.mean, 8.05);
+    assert_millis(summary.blocked_item_seconds, 0.32 + 2.0 * 2.14);
     assert_eq!(summary.wrong_items, 0);
 }
 

@@ -38,10 +38,10 @@ impl Assessment {
     }
 
     /// Algorithm 2.
-    pub(super) fn of_damaged_items(sources: &[Source], log: &Log) -> Self {
+    pub(super) fn of_damaged_items(sources: &[Source], step: &mut Step<'_, Message>) -> Self {
         Self {
             received: sources.iter().copied().collect(),
-            ..Self::starting_at(sources.iter().flat_map(|&source| log.users(source)).min())
+            ..Self::starting_at(sources.iter().flat_map(|&source| step.users(source)).min())
         }
     }
 
@@ -78,9 +78,12 @@ impl Assessment {
                 Kind::ServedTo(reader) => self.served(&record, &mut audit, step.node(), reader),
                 Kind::Local | Kind::Aborted => {}
             }
-            let cells = audit.written.len() + audit.invalid.len();
-            if cells > 0 || audit.malicious {
+            // Algorithm 1 adds every updating transaction and then deletes the clean ones. Deciding
+            // first gives the same table, so only the rows that stay are paid for.
+            if audit.malicious || !audit.written.is_empty() || !audit.invalid.is_empty() {
+                let cells = audit.cells(&record);
                 step.charge_operations(cells);
+                self.table.cells += cells as u64;
                 self.table.records.push(audit);
             }
         }

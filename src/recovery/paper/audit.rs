@@ -2,20 +2,23 @@
 
 use std::collections::BTreeMap;
 
-use crate::db::{ItemId, Log, NodeId, Source, TxnId, Value};
+use crate::db::{ItemId, Log, NodeId, Record, Source, TxnId, Value};
 use crate::recovery::tables::Row;
 
 /// DA_Table: the transactions that damage touched, in log order.
 #[derive(Debug, Default)]
 pub(super) struct DamageAuditTable {
     pub records: Vec<AuditRecord>,
+    /// The cells of all those records.
+    pub cells: u64,
     /// The Fog ID column, turned round: the invalid reads made for each other node.
     /// They are the DITs or, once repaired, the VITs.
     pub readers: BTreeMap<NodeId, Vec<(Source, Option<Value>)>>,
 }
 
 /// One transaction's cells, in the order of its operations.
-/// The "valid read" column is not copied: it is every logged read that is not invalid.
+/// The "valid read" column is every logged read that is not invalid. The node pays for writing it,
+/// but the simulator takes it from the log.
 #[derive(Debug)]
 pub(super) struct AuditRecord {
     pub txn: TxnId,
@@ -52,16 +55,32 @@ impl DamageAuditTable {
 }
 
 impl AuditRecord {
+    /// Only an updating transaction has valid reads.
+    fn lists_valid_reads(&self, record: &Record<'_>) -> bool {
+        !self.malicious && record.reader().is_none()
+    }
+
+    /// How many cells it has in the three columns.
+    pub(super) fn cells(&self, record: &Record<'_>) -> usize {
+        let reads = if self.lists_valid_reads(record) {
+            record.ops().iter().filter(|op| !op.is_write()).count()
+        } else {
+            self.invalid.len()
+        };
+        self.written.len() + reads
+    }
+
     fn row(&self, log: &Log) -> Option<Row> {
         let record = log.get(self.txn)?;
         let mut row = Row::of(&record);
-        let lists_valid_reads = !self.malicious && row.reader.is_none();
+        let mut written = self.written.iter().peekable();
+        let mut invalid = self.invalid.iter().peekable();
         for (index, op) in record.ops().iter().enumerate() {
-            if let Some(written) = self.written.iter().find(|cell| cell.op == index) {
+            if let Some(written) = written.next_if(|cell| cell.op == index) {
                 row.enter(op, Some(written.value));
-            } else if let Some(read) = self.invalid.iter().find(|cell| cell.op == index) {
+            } else if let Some(read) = invalid.next_if(|cell| cell.op == index) {
                 row.enter(op, read.corrected);
-            } else if lists_valid_reads && !op.is_write() {
+            } else if self.lists_valid_reads(&record) && !op.is_write() {
                 row.enter(op, Some(op.value()));
             }
         }

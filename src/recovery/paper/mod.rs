@@ -41,7 +41,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::assessment::Assessment;
 use self::repair::Repair;
-use super::tables::{Phase, Tables};
+use super::tables::{ENTRY_BYTES, Phase, Tables};
 use super::{Cause, Step, Strategy};
 use crate::db::{NodeId, Op, Record, Source, TxnId, Value};
 
@@ -88,6 +88,8 @@ pub(super) struct Paper {
     values: FxHashMap<Origin, ValidItems>,
     seen_damaged: FxHashSet<Origin>,
     seen_valid: FxHashSet<Origin>,
+    /// The cells in the DA_Tables of all unfinished rounds.
+    cells: u64,
 }
 
 impl Paper {
@@ -118,12 +120,14 @@ impl Paper {
                 if let Some(&source) = sources.iter().find(|&&source| step.awaits(source)) {
                     self.awaiting_commit.entry(source).or_default().push(round);
                 } else {
-                    round.stage = Stage::Assessing(Assessment::of_damaged_items(sources, log));
+                    round.stage = Stage::Assessing(Assessment::of_damaged_items(sources, step));
                     self.advance(round, step);
                 }
             }
             Stage::Assessing(ref mut assessment) if !assessment.is_at_tail(log) => {
+                self.cells -= assessment.table.cells;
                 assessment.scan(step);
+                self.cells += assessment.table.cells;
                 if assessment.is_at_tail(log) {
                     self.advance(round, step);
                 } else {
@@ -151,6 +155,7 @@ impl Paper {
                     return;
                 }
                 let table = &repair.table;
+                self.cells -= table.cells;
                 step.show(|| {
                     tables(
                         Phase::Recovery,
@@ -211,5 +216,10 @@ impl Strategy for Paper {
             step.work_for(&round.cause);
             self.advance(round, step);
         }
+    }
+
+    fn state_bytes(&self) -> u64 {
+        let messages_seen = self.seen_damaged.len() + self.seen_valid.len();
+        (self.cells + messages_seen as u64) * ENTRY_BYTES
     }
 }

@@ -87,7 +87,7 @@ impl Repair {
             .log()
             .get(audit.txn)
             .expect("the round's cause keeps the log");
-        step.charge_scan(&record);
+        step.charge_row(&record);
         if audit.malicious {
             step.undone(audit.txn);
         }

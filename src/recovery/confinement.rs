@@ -1,4 +1,4 @@
-//! What a node withholds from transactions while it assesses damage.
+//! The ways in which a node can confine damage while it assesses.
 
 use std::fmt;
 

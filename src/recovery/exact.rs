@@ -27,8 +27,9 @@
 use rustc_hash::FxHashSet;
 
 use super::amended::{
-    Amendments, Goal, Inbox, News, Outbox, Pass, Revision, Revisions, Seeds, Verdict,
+    Amendments, Goal, Inbox, Outbox, Pass, Revision, Revisions, Search, Seeds, Verdict,
 };
+use super::cordon::Cordon;
 use super::{Cause, Step, Strategy};
 use crate::db::{ItemId, NodeId, Op, Record, TxnId};
 
@@ -36,6 +37,7 @@ use crate::db::{ItemId, NodeId, Op, Record, TxnId};
 struct Round {
     origin: Option<NodeId>,
     pass: Pass,
+    cordon: Cordon,
     /// Where repair starts, if `pass` is still the assessment.
     repair: Option<Seeds>,
 }
@@ -43,6 +45,7 @@ struct Round {
 /// The mended algorithms on one node.
 #[derive(Debug, Default)]
 pub(super) struct Exact {
+    search: Search,
     amendments: Amendments,
     inbox: Inbox,
     outbox: Outbox,
@@ -63,8 +66,9 @@ impl Exact {
         self
     }
 
-    /// The round that some news calls for, unless it changes nothing.
-    fn begin(&mut self, news: News, step: &mut Step<'_, Revisions>) -> Option<Round> {
+    /// The round that the next alert or message calls for, unless it changes nothing.
+    fn begin(&mut self, step: &mut Step<'_, Revisions>) -> Option<Round> {
+        let news = self.inbox.take(step)?;
         let log = step.log();
         self.amendments.sweep(log.start());
         let (mut assess, mut repair) = (Seeds::default(), Seeds::default());
@@ -89,18 +93,31 @@ impl Exact {
                 }
             }
         }
-        let repair = (!repair.is_empty()).then_some(repair);
-        let (goal, seeds, repair) = if assess.is_empty() {
-            (Goal::Repair, repair?, None)
-        } else {
-            (Goal::Assess, assess, repair)
+        let repair = repair.first().map(|_| repair);
+        let (goal, cordon, seeds, repair) = match assess.first() {
+            Some(first) => (Goal::Assess, Cordon::raise(first, step), assess, repair),
+            None => (Goal::Repair, Cordon::Nothing, repair?, None),
         };
         self.rounds += 1;
+        step.work_for(&news.cause);
         Some(Round {
             origin: news.origin,
-            pass: Pass::new(goal, seeds, news.cause),
+            pass: Pass::new(goal, self.search, seeds, news.cause),
+            cordon,
             repair,
         })
+    }
+
+    /// Gives a round's pass one slice. Returns what is left of the round.
+    fn advance(&mut self, mut round: Round, step: &mut Step<'_, Revisions>) -> Option<Round> {
+        let progress = round.pass.advance(&mut self.amendments, step);
+        step.work_for(&round.pass.cause);
+        if progress.is_break() {
+            return self.conclude(round, step);
+        }
+        let (next, damaged) = round.pass.front();
+        round.cordon.narrow(next, damaged, step);
+        Some(round)
     }
 
     /// Brings the database, the blocks and the other nodes into line with a finished pass.
@@ -109,9 +126,11 @@ impl Exact {
         let Round {
             origin,
             mut pass,
+            cordon,
             repair,
         } = round;
         step.show(|| pass.tables(self.rounds, origin));
+        let mut damaged = Vec::new();
         for (item, value) in pass.changes() {
             if let Some(value) = value {
                 step.repair(item, value);
@@ -119,9 +138,10 @@ impl Exact {
                     step.release(item);
                 }
             } else if self.blocked.insert(item) {
-                step.block(item);
+                damaged.push(item);
             }
         }
+        cordon.replace(&damaged, step);
         self.outbox.send(pass.revisions, &pass.cause, step);
         if pass.goal == Goal::Assess {
             step.assessed();
@@ -130,7 +150,8 @@ impl Exact {
         }
         Some(Round {
             origin,
-            pass: Pass::new(Goal::Repair, repair?, pass.cause),
+            pass: Pass::new(Goal::Repair, self.search, repair?, pass.cause),
+            cordon: Cordon::Nothing,
             repair: None,
         })
     }
@@ -168,17 +189,12 @@ impl Strategy for Exact {
             step.charge_operations(1);
             step.release(item);
         }
-        let round = self.round.take().or_else(|| {
-            let news = self.inbox.take(step)?;
-            self.begin(news, step)
-        });
-        let Some(mut round) = round else { return };
-        let progress = round.pass.advance(&mut self.amendments, step);
-        step.work_for(&round.pass.cause);
-        self.round = if progress.is_continue() {
-            Some(round)
-        } else {
-            self.conclude(round, step)
+        self.round = match self.round.take() {
+            Some(round) => self.advance(round, step),
+            None => match self.begin(step) {
+                Some(round) if round.cordon.is_empty() => self.advance(round, step),
+                confined => confined,
+            },
         };
     }
 

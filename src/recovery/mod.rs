@@ -27,6 +27,7 @@ mod builtin;
 mod cause;
 pub(crate) mod cluster;
 mod confinement;
+mod cordon;
 mod exact;
 pub(crate) mod host;
 mod none;

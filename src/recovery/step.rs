@@ -1,12 +1,13 @@
 //! What a strategy sees of its node, and what it can ask of it.
 
 use std::marker::PhantomData;
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::host::{Command, Effects, LogRun, Parcel, View};
 use super::tables::Tables;
 use super::{Cause, Confinement};
-use crate::db::{ItemId, Log, NodeId, Record, Source, TxnId, Value};
+use crate::db::{ItemId, ItemSet, Log, NodeId, Record, Source, Tally, TxnId, Value};
 
 /// One turn of a strategy on its node's processor, in which it may send messages of type `M`.
 ///
@@ -140,16 +141,48 @@ impl<'node, M: 'static> Step<'node, M> {
         self.charge_row(record);
     }
 
+    /// The records that a turn should scan if it starts at `first`.
+    pub(super) fn slice_from(&self, first: TxnId) -> Range<TxnId> {
+        let end = TxnId(first.0.saturating_add(self.slice() as u64));
+        first..end.min(self.log().end())
+    }
+
+    /// Scans `records` in order and pays for each, up to one that may touch `items`, or else to the
+    /// last. Returns that one. The node examines them all, but the simulator only adds up the price.
+    pub(super) fn scan(&mut self, records: Range<TxnId>, items: &ItemSet) -> Option<Record<'node>> {
+        if records.is_empty() {
+            return None;
+        }
+        let (log, first, last) = (self.log(), records.start, TxnId(records.end.0 - 1));
+        let found = if self.view.skips {
+            log.next_touching(first..last, items).unwrap_or(last)
+        } else {
+            first
+        };
+        self.charge_run(LogRun { first, last: found });
+        log.get(found)
+    }
+
+    /// Pays for reading and examining a run of records. Returns what they hold.
+    pub(super) fn charge_run(&mut self, run: LogRun) -> Tally {
+        let records = run.records();
+        self.read_log(run);
+        self.effects.work.records_scanned += records.end.0 - records.start.0;
+        let tally = self.log().tally(records);
+        self.effects.work.operations_scanned += tally.operations;
+        tally
+    }
+
     /// Pays for examining a table's row, which holds a copy of `record`.
     pub(super) fn charge_row(&mut self, record: &Record<'_>) {
         self.effects.work.records_scanned += 1;
-        self.effects.work.operations_scanned += record.ops().len() as u64;
+        self.effects.work.operations_scanned += record.operations() as u64;
     }
 
     /// Pays for running a transaction again.
     pub fn charge_execution(&mut self, record: &Record<'_>) {
         self.effects.work.executions += 1;
-        self.charge_operations(record.ops().len());
+        self.charge_operations(record.operations());
     }
 
     /// Pays for writing table cells or amendments, or for undoing writes.

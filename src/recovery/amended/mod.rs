@@ -20,8 +20,8 @@ mod revisions;
 mod rules;
 
 pub(super) use self::amendments::{Amendments, Verdict};
-pub(super) use self::pass::{Goal, Pass, Seeds};
-pub(super) use self::revisions::{Inbox, News, Outbox, Revision, Revisions};
+pub(super) use self::pass::{Goal, Pass, Search, Seeds};
+pub(super) use self::revisions::{Inbox, Outbox, Revision, Revisions};
 #[cfg(test)]
 pub(crate) use self::rules::Rule;
 #[cfg(test)]

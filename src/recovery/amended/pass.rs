@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::mem;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use smallvec::SmallVec;
 
 use super::amendments::{Amended, AmendedRecord, Amendments, Verdict};
 use super::revisions::{Revision, Revisions};
 use super::rules::Rule;
-use crate::db::{ItemId, ItemMap, NodeId, Op, Record, Source, TxnId, Value};
+use crate::db::{ItemId, ItemMap, ItemSet, Log, NodeId, Op, Record, Source, TxnId, Value};
 use crate::recovery::tables::{Operand, Phase, Row, Tables};
 use crate::recovery::{Cause, Step};
 
@@ -40,8 +40,9 @@ impl Seeds {
         self.0.entry(txn).or_default().remote.push((source, value));
     }
 
-    pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+    /// The oldest record that has one.
+    pub(crate) fn first(&self) -> Option<TxnId> {
+        self.0.keys().next().copied()
     }
 }
 
@@ -59,12 +60,25 @@ pub(crate) enum Goal {
     Assess,
     /// It only gives pending ones a value.
     Repair,
+    /// It goes straight from old values to new ones, and nothing is ever pending.
+    Redo,
+}
+
+/// How a pass finds the next record that touches a changed item.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Search {
+    /// It examines every record in turn or, in a repair, every pending one.
+    #[default]
+    Scan,
+    /// It follows an index from each item to the records that touch it.
+    Index,
 }
 
 /// A walk from some [`Seeds`] to where nothing further can change.
 #[derive(Debug)]
 pub(crate) struct Pass {
     pub goal: Goal,
+    search: Search,
     /// The round's cause and, in a repair, that of all earlier damage which it has met so far.
     pub cause: Cause,
     seeds: Seeds,
@@ -78,9 +92,10 @@ pub(crate) struct Pass {
 }
 
 impl Pass {
-    pub(crate) fn new(goal: Goal, seeds: Seeds, cause: Cause) -> Self {
+    pub(crate) fn new(goal: Goal, search: Search, seeds: Seeds, cause: Cause) -> Self {
         Self {
             goal,
+            search,
             cause,
             seeds,
             next: TxnId(0),
@@ -96,15 +111,18 @@ impl Pass {
         amendments: &mut Amendments,
         step: &mut Step<'_, Revisions>,
     ) -> ControlFlow<()> {
-        let log = step.log();
-        let mut budget = step.slice();
-        while let Some(record) = self.upcoming(amendments).and_then(|txn| log.get(txn)) {
-            if budget == 0 {
-                return ControlFlow::Continue(());
+        let mut budget = step.slice() as u64;
+        loop {
+            let upcoming = self.upcoming(amendments, step.log());
+            if upcoming.is_empty() {
+                return ControlFlow::Break(());
             }
-            budget -= 1;
+            let allowed = upcoming.start..upcoming.end.min(TxnId(upcoming.start.0 + budget));
+            let Some(record) = step.scan(allowed, self.changed.keys()) else {
+                return ControlFlow::Continue(());
+            };
             self.next = record.id().next();
-            step.charge_scan(&record);
+            budget -= self.next.0 - upcoming.start.0;
             let seed = self.seeds.0.remove(&record.id());
             let is_changed = |op: &Op| op.item().is_some_and(|item| self.changed.contains(item));
             if seed.is_some() || record.ops().iter().any(is_changed) {
@@ -119,8 +137,17 @@ impl Pass {
                     );
                 });
             }
+            if self.search == Search::Index {
+                // Each entry of a changed item leads on to that item's next one.
+                let items = record.ops().iter().filter_map(Op::item);
+                step.charge_lookups(items.filter(|&item| self.changed.contains(item)).count());
+            }
         }
-        ControlFlow::Break(())
+    }
+
+    /// The record that it has come to, and the items that have changed there.
+    pub(crate) fn front(&self) -> (TxnId, &ItemSet) {
+        (self.next, self.changed.keys())
     }
 
     /// At its end: the items whose current value it has changed, in order.
@@ -167,18 +194,18 @@ impl Pass {
         }
     }
 
-    /// The next record that a change can reach.
-    fn upcoming(&self, amendments: &Amendments) -> Option<TxnId> {
-        let seeded = self.seeds.0.keys().next().copied();
-        match self.goal {
-            _ if self.changed.is_empty() => seeded,
-            Goal::Assess => Some(self.next),
-            Goal::Repair => amendments
-                .next_pending(self.next)
-                .into_iter()
-                .chain(seeded)
-                .min(),
-        }
+    /// The records to examine next, among which is the first that a change can reach.
+    /// There are none when the pass is over.
+    fn upcoming(&self, amendments: &Amendments, log: &Log) -> Range<TxnId> {
+        let seeded = self.seeds.first().unwrap_or(log.end());
+        let reached = match (self.search, self.goal) {
+            _ if self.changed.is_empty() => None,
+            (Search::Index, _) => log.next_touching(self.next..seeded, self.changed.keys()),
+            (Search::Scan, Goal::Repair) => amendments.next_pending(self.next),
+            (Search::Scan, _) => return self.next..seeded.next().min(log.end()),
+        };
+        let first = reached.map_or(seeded, |reached| reached.min(seeded));
+        first..first.next().min(log.end())
     }
 
     /// Amends one record for its seed and for the changed items that it touches.
@@ -190,11 +217,13 @@ impl Pass {
         before_images: bool,
         step: &mut Step<'_, Revisions>,
     ) {
-        self.share_cause(amended);
+        if self.goal != Goal::Redo {
+            self.share_cause(amended);
+        }
         amended.verdict = seed.verdict.unwrap_or(amended.verdict);
         let (verdict, mut amended) = (amended.verdict, amended.walk());
         let mut execution = record.execution();
-        let mut executed = false;
+        let (mut read_anew, mut executed) = (false, false);
         let mut row = step.shows_tables().then(|| Row::of(record));
         for (index, op) in record.ops().iter().enumerate() {
             let old = amended.get(index, op);
@@ -213,10 +242,11 @@ impl Pass {
                     Verdict::Reported => None,
                     Verdict::Undone => new.before,
                     Verdict::Benign if unknown => None,
-                    Verdict::Benign => {
-                        executed |= old.value.is_none();
-                        old.value.or(Some(computed))
+                    Verdict::Benign if read_anew || old.value.is_none() => {
+                        executed = true;
+                        Some(computed)
                     }
+                    Verdict::Benign => old.value,
                 };
                 if new.value == old.value {
                     self.changed.remove(item);
@@ -231,6 +261,7 @@ impl Pass {
                 }
             } else {
                 new.value = incoming.unwrap_or(old.value);
+                read_anew |= self.goal == Goal::Redo && new.value != old.value;
                 match new.value {
                     Some(value) => execution.read(value),
                     None => execution.read_unknown(),

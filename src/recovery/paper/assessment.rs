@@ -6,25 +6,32 @@
 //! - Operations count in log order, so a write before the first invalid read is clean (T6 in Table II).
 //! - An aborted transaction leaves no trace, in DI_L either.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashSet;
 
 use super::Message;
 use super::audit::{AuditRecord, DamageAuditTable, InvalidRead, Written};
 use super::repair::Repair;
-use crate::db::{ItemId, Kind, Log, NodeId, Op, Record, Source, TxnId};
+use crate::db::{ItemId, ItemMap, Kind, Log, NodeId, Op, Record, Source, TxnId};
 use crate::recovery::Step;
+use crate::recovery::cordon::Cordon;
 use crate::recovery::tables::Operand;
 
 /// A scan of the log from the first damage to the tail.
 #[derive(Debug)]
 pub(super) struct Assessment {
     next: TxnId,
+    /// The records in which damage starts.
+    origins: BTreeSet<TxnId>,
     /// MT_L, for Algorithm 1.
     malicious: FxHashSet<TxnId>,
     /// The DIT as received, for Algorithm 2.
     received: FxHashSet<Source>,
     /// DI_L, or what Algorithm 2 adds to its DIT: each item with the transaction that put it there.
-    damaged: FxHashMap<ItemId, TxnId>,
+    damaged: ItemMap<TxnId>,
+    /// From its first turn on.
+    cordon: Option<Cordon>,
     pub table: DamageAuditTable,
 }
 
@@ -33,7 +40,7 @@ impl Assessment {
     pub(super) fn of_alert(malicious: &[TxnId]) -> Self {
         Self {
             malicious: malicious.iter().copied().collect(),
-            ..Self::starting_at(malicious.iter().min())
+            ..Self::starting_at(malicious)
         }
     }
 
@@ -41,16 +48,19 @@ impl Assessment {
     pub(super) fn of_damaged_items(sources: &[Source], step: &mut Step<'_, Message>) -> Self {
         Self {
             received: sources.iter().copied().collect(),
-            ..Self::starting_at(sources.iter().flat_map(|&source| step.users(source)).min())
+            ..Self::starting_at(sources.iter().flat_map(|&source| step.users(source)))
         }
     }
 
-    fn starting_at(first: Option<&TxnId>) -> Self {
+    fn starting_at<'a>(origins: impl IntoIterator<Item = &'a TxnId>) -> Self {
+        let origins: BTreeSet<_> = origins.into_iter().copied().collect();
         Self {
-            next: first.copied().unwrap_or(TxnId(u64::MAX)),
+            next: origins.first().copied().unwrap_or(TxnId(u64::MAX)),
+            origins,
             malicious: FxHashSet::default(),
             received: FxHashSet::default(),
-            damaged: FxHashMap::default(),
+            damaged: ItemMap::default(),
+            cordon: None,
             table: DamageAuditTable::default(),
         }
     }
@@ -59,33 +69,54 @@ impl Assessment {
         self.next >= log.end()
     }
 
-    /// Examines the next slice of the log.
+    /// Confines the node, or examines the next slice of the log.
     pub(super) fn scan(&mut self, step: &mut Step<'_, Message>) {
-        for record in step.log().scan(self.next).take(step.slice()) {
-            self.next = record.id().next();
-            step.charge_scan(&record);
-            let mut audit = AuditRecord {
-                txn: record.id(),
-                malicious: self.malicious.contains(&record.id()),
-                written: Vec::new(),
-                invalid: Vec::new(),
+        if self.cordon.is_none()
+            && !self
+                .cordon
+                .insert(Cordon::raise(self.next, step))
+                .is_empty()
+        {
+            return;
+        }
+        let end = step.slice_from(self.next).end;
+        loop {
+            let origin = self.origins.range(self.next..).next();
+            let stop = origin.map_or(end, |origin| origin.next().min(end));
+            let Some(record) = step.scan(self.next..stop, self.damaged.keys()) else {
+                break;
             };
-            match record.kind() {
-                Kind::Local if audit.malicious => self.attacking(&record, &mut audit),
-                Kind::Local if record.written().next().is_some() => {
-                    self.updating(&record, &mut audit);
-                }
-                Kind::ServedTo(reader) => self.served(&record, &mut audit, step.node(), reader),
-                Kind::Local | Kind::Aborted => {}
+            self.next = record.id().next();
+            self.examine(&record, step);
+        }
+        if let Some(cordon) = &mut self.cordon {
+            cordon.narrow(self.next, self.damaged.keys(), step);
+        }
+    }
+
+    /// Gives a record its row, if the damage touches it.
+    fn examine(&mut self, record: &Record<'_>, step: &mut Step<'_, Message>) {
+        let mut audit = AuditRecord {
+            txn: record.id(),
+            malicious: self.malicious.contains(&record.id()),
+            written: Vec::new(),
+            invalid: Vec::new(),
+        };
+        match record.kind() {
+            Kind::Local if audit.malicious => self.attacking(record, &mut audit),
+            Kind::Local if record.written().next().is_some() => {
+                self.updating(record, &mut audit);
             }
-            // Algorithm 1 adds every updating transaction and then deletes the clean ones. Deciding
-            // first gives the same table, so only the rows that stay are paid for.
-            if audit.malicious || !audit.written.is_empty() || !audit.invalid.is_empty() {
-                let cells = audit.cells(&record);
-                step.charge_operations(cells);
-                self.table.cells += cells as u64;
-                self.table.records.push(audit);
-            }
+            Kind::ServedTo(reader) => self.served(record, &mut audit, step.node(), reader),
+            Kind::Local | Kind::Aborted => {}
+        }
+        // Algorithm 1 adds every updating transaction and then deletes the clean ones. Deciding
+        // first gives the same table, so only the rows that stay are paid for.
+        if audit.malicious || !audit.written.is_empty() || !audit.invalid.is_empty() {
+            let cells = audit.cells(record);
+            step.charge_operations(cells);
+            self.table.cells += cells as u64;
+            self.table.records.push(audit);
         }
     }
 
@@ -101,7 +132,7 @@ impl Assessment {
                     item,
                     value: before,
                 });
-                self.damaged.entry(item).or_insert(record.id());
+                self.list(item, record.id());
             }
         }
     }
@@ -116,7 +147,7 @@ impl Assessment {
     ) {
         for (op, logged) in record.ops().iter().enumerate() {
             if let Op::Read { item, .. } = *logged
-                && self.damaged.contains_key(&item)
+                && self.damaged.contains(item)
             {
                 audit.invalid.push(InvalidRead {
                     op,
@@ -140,7 +171,7 @@ impl Assessment {
     fn updating(&mut self, record: &Record<'_>, audit: &mut AuditRecord) {
         for (op, logged) in record.ops().iter().enumerate() {
             let invalid = match *logged {
-                Op::Read { item, .. } => self.damaged.contains_key(&item),
+                Op::Read { item, .. } => self.damaged.contains(item),
                 Op::RemoteRead { source, .. } => self.received.contains(&source),
                 Op::Write { item, after, .. } => {
                     let written = Written {
@@ -149,9 +180,10 @@ impl Assessment {
                         value: after,
                     };
                     if !audit.invalid.is_empty() {
-                        self.damaged.entry(item).or_insert(record.id());
+                        self.list(item, record.id());
                         audit.written.push(written);
-                    } else if self.damaged.remove(&item).is_some() {
+                    } else if self.damaged.contains(item) {
+                        self.damaged.remove(item);
                         audit.written.push(written);
                     }
                     false
@@ -166,6 +198,13 @@ impl Assessment {
         }
     }
 
+    /// Adds an item to DI_L if it is not there.
+    fn list(&mut self, item: ItemId, by: TxnId) {
+        if !self.damaged.contains(item) {
+            self.damaged.insert(item, by);
+        }
+    }
+
     /// DI_L or, for Algorithm 2, the DIT with all that this node added to it.
     pub(super) fn damage_list(&self) -> Vec<(TxnId, Operand)> {
         let mut received: Vec<_> = self.received.iter().copied().collect();
@@ -173,7 +212,7 @@ impl Assessment {
         let mut local: Vec<_> = self
             .damaged
             .iter()
-            .map(|(&item, &txn)| (txn, item))
+            .map(|(item, &txn)| (txn, item))
             .collect();
         local.sort();
         let received = received
@@ -190,11 +229,9 @@ impl Assessment {
 
     /// At the tail: blocks the damaged items and sends the DITs.
     pub(super) fn conclude(self, round: u64, step: &mut Step<'_, Message>) -> Repair {
-        let mut damaged: Vec<_> = self.damaged.into_keys().collect();
+        let mut damaged: Vec<_> = self.damaged.iter().map(|(item, _)| item).collect();
         damaged.sort();
-        for &item in &damaged {
-            step.block(item);
-        }
+        self.cordon.unwrap_or_default().replace(&damaged, step);
         for (&reader, entries) in &self.table.readers {
             let sources = entries.iter().map(|&(source, _)| source).collect();
             step.send(reader, Message::DamagedItems(round, sources), entries.len());

@@ -7,11 +7,11 @@
 
 use std::ops::ControlFlow;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::audit::{AuditRecord, DamageAuditTable};
 use super::{Message, ValidItems};
-use crate::db::{ItemId, Op, Record, Source, TxnId, Value};
+use crate::db::{ItemId, ItemSet, Op, Record, Source, TxnId, Value};
 use crate::recovery::Step;
 
 /// The correction of a DA_Table, and then of the database.
@@ -27,17 +27,19 @@ pub(super) struct Repair {
     /// How far the log that grew since the assessment has been checked.
     checked: TxnId,
     /// The damaged items that this new log has not modified.
-    unmodified: FxHashSet<ItemId>,
+    unmodified: ItemSet,
 }
 
 impl Repair {
     pub(super) fn new(mut table: DamageAuditTable, damaged: Vec<ItemId>, tail: TxnId) -> Self {
         table.readers.clear();
+        let mut unmodified = ItemSet::default();
+        damaged.iter().for_each(|&item| _ = unmodified.insert(item));
         Self {
             table,
             corrected: 0,
             last_written: FxHashMap::default(),
-            unmodified: damaged.iter().copied().collect(),
+            unmodified,
             damaged,
             checked: tail,
         }
@@ -68,7 +70,7 @@ impl Repair {
             }
         }
         for &item in &self.damaged {
-            if self.unmodified.contains(&item) {
+            if self.unmodified.contains(item) {
                 step.repair(item, self.last_written[&item]);
             }
             step.release(item);
@@ -135,11 +137,11 @@ impl Repair {
 
     /// Looks for blind writes that refreshed a blocked item while this round ran.
     fn check_new_log(&mut self, step: &mut Step<'_, Message>) {
-        for record in step.log().scan(self.checked).take(step.slice()) {
+        let end = step.slice_from(self.checked).end;
+        while let Some(record) = step.scan(self.checked..end, &self.unmodified) {
             self.checked = record.id().next();
-            step.charge_scan(&record);
             for item in record.written() {
-                self.unmodified.remove(&item);
+                self.unmodified.remove(item);
             }
         }
     }

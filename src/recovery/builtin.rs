@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::exact::Exact;
 use super::host::Responder;
+use super::local_rollback::LocalRollback;
 use super::none::NoResponse;
 use super::paper::Paper;
 use super::rollback::Rollback;
@@ -24,11 +25,22 @@ pub enum Builtin {
     Rollback,
     /// No response.
     None,
+    /// `Exact`, following an index from each item to the records that touch it.
+    Indexed,
+    /// Roll back only the nodes that the damage reached, and redo only what has changed.
+    LocalRollback,
 }
 
 impl Builtin {
     /// All of them, in the order that tables and legends use.
-    pub const ALL: &[Self] = &[Self::Paper, Self::Exact, Self::Rollback, Self::None];
+    pub const ALL: &[Self] = &[
+        Self::Paper,
+        Self::Exact,
+        Self::Rollback,
+        Self::None,
+        Self::Indexed,
+        Self::LocalRollback,
+    ];
 
     /// The name that scenarios and results use.
     pub fn name(self) -> &'static str {
@@ -37,6 +49,8 @@ impl Builtin {
             Self::Exact => "exact",
             Self::Rollback => "rollback",
             Self::None => "none",
+            Self::Indexed => "indexed",
+            Self::LocalRollback => "local_rollback",
         }
     }
 
@@ -47,7 +61,7 @@ impl Builtin {
 
     /// Whether it has an assessment, to which a [`Confinement`](super::Confinement) applies.
     pub(crate) fn is_confinable(self) -> bool {
-        matches!(self, Self::Paper | Self::Exact)
+        matches!(self, Self::Paper | Self::Exact | Self::Indexed)
     }
 
     /// An instance for one node.
@@ -57,6 +71,8 @@ impl Builtin {
             Self::Exact => Box::new(Exact::default()),
             Self::Rollback => Box::new(Rollback::default()),
             Self::None => Box::new(NoResponse),
+            Self::Indexed => Box::new(Exact::indexed()),
+            Self::LocalRollback => Box::new(LocalRollback::default()),
         }
     }
 }

@@ -1,4 +1,5 @@
-//! Strategy `exact`: the paper's scheme, mended so that it always reaches the attack-free state.
+//! Strategies `exact` and `indexed`: the paper's scheme, mended so that it always reaches the
+//! attack-free state.
 //!
 //! Every round reads the [amended log](super::amended), so it sees what earlier rounds found. An
 //! amended value may be *pending*: known to depend on damage, and not yet worked out.
@@ -23,6 +24,12 @@
 //!
 //! An item is blocked while its current value is pending. No round ever waits for a message, so
 //! cycles between nodes cannot deadlock. `docs/algorithms.md` argues that this is right and ends.
+//!
+//! `indexed` makes the same amendments in the same order. It only finds the records in another way:
+//! each commit adds to an index from items to the records that touch them, and a pass follows the
+//! entries of the items that it has changed. Assessing T1 above, it goes from A to T3, and from C to
+//! T4, and never reads T2. The node pays for that index, but the simulator builds none: it asks the
+//! log for the next record that touches those items.
 
 use rustc_hash::FxHashSet;
 
@@ -32,6 +39,9 @@ use super::amended::{
 use super::cordon::Cordon;
 use super::{Cause, Step, Strategy};
 use crate::db::{ItemId, NodeId, Op, Record, TxnId};
+
+/// An entry of the index: an item (4 bytes) and a transaction (8).
+const INDEX_ENTRY_BYTES: u64 = 12;
 
 #[derive(Debug)]
 struct Round {
@@ -59,6 +69,14 @@ pub(super) struct Exact {
 }
 
 impl Exact {
+    /// Strategy `indexed`.
+    pub(super) fn indexed() -> Self {
+        Self {
+            search: Search::Index,
+            ..Self::default()
+        }
+    }
+
     /// The protocol, perhaps without one of its rules.
     #[cfg(test)]
     pub(super) fn with(mut self, rules: super::amended::Rules) -> Self {
@@ -200,5 +218,9 @@ impl Strategy for Exact {
 
     fn state_bytes(&self) -> u64 {
         self.amendments.bytes() + self.inbox.bytes()
+    }
+
+    fn index_entry_bytes(&self) -> Option<u64> {
+        (self.search == Search::Index).then_some(INDEX_ENTRY_BYTES)
     }
 }

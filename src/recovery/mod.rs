@@ -30,6 +30,7 @@ mod confinement;
 mod cordon;
 mod exact;
 pub(crate) mod host;
+mod local_rollback;
 mod none;
 mod paper;
 mod registry;

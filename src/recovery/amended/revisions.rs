@@ -139,6 +139,12 @@ impl Inbox {
         }
     }
 
+    /// The value that came for a transaction before it ran, which then needs no round.
+    pub(crate) fn take_early_value(&mut self, source: Source) -> Option<Value> {
+        self.early.remove(&source)?;
+        self.heard[&source].value
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.triggers.is_empty()
     }

@@ -209,6 +209,11 @@ impl<'node, M: 'static> Step<'node, M> {
         }
     }
 
+    /// Whether transactions still commit.
+    pub(super) fn is_live(&self) -> bool {
+        self.view.live
+    }
+
     /// Whether the host prints the tables of each round.
     pub(super) fn shows_tables(&self) -> bool {
         self.view.shows_tables

@@ -28,6 +28,7 @@
 //! - A VIT waits for its DIT's assessment, and that round waits for its VIT.
 //! - Rounds that can run do so one after another, in the order that they became ready.
 //! - A message that arrives twice counts once.
+//! - A node takes only so many DITs for one alert, and then gives up: see [`DIT_BUDGET`].
 //!
 //! `docs/algorithms.md` lists every reading taken of the pseudocode.
 
@@ -44,6 +45,12 @@ use self::repair::Repair;
 use super::tables::{ENTRY_BYTES, Phase, Tables};
 use super::{Cause, Step, Strategy};
 use crate::db::{NodeId, Op, Record, Source, TxnId, Value};
+
+/// How many DITs a live node takes for one alert, or one for each fog node if those are more.
+///
+/// Each path by which damage reaches a node starts a round there. Where damage goes in circles, the
+/// paths can double with each exchange, and a run would not end in any useful time.
+const DIT_BUDGET: usize = 100;
 
 /// What one round tells a node that read damaged items. Both carry the sender's round number.
 #[derive(Clone, Debug)]
@@ -88,6 +95,8 @@ pub(super) struct Paper {
     values: FxHashMap<Origin, ValidItems>,
     seen_damaged: FxHashSet<Origin>,
     seen_valid: FxHashSet<Origin>,
+    /// The DITs taken for each alert.
+    dits: FxHashMap<usize, usize>,
     /// The cells in the DA_Tables of all unfinished rounds.
     cells: u64,
 }
@@ -101,6 +110,18 @@ impl Paper {
             cause,
             stage,
         });
+    }
+
+    /// Counts one more DIT for `cause`. Returns whether that is within the budget.
+    fn spend_budget(&mut self, cause: &Cause, step: &Step<'_, Message>) -> bool {
+        let mut most = 0;
+        for alert in cause.alerts() {
+            let taken = self.dits.entry(alert).or_default();
+            *taken += 1;
+            most = most.max(*taken);
+        }
+        // A replay has a limit of its own, and refuses the schedule that passes it.
+        !step.is_live() || most <= DIT_BUDGET.max(step.nodes().len())
     }
 
     /// Gives `round` a turn and files it where it belongs afterwards.
@@ -119,9 +140,14 @@ impl Paper {
             Stage::Received(ref sources) => {
                 if let Some(&source) = sources.iter().find(|&&source| step.awaits(source)) {
                     self.awaiting_commit.entry(source).or_default().push(round);
-                } else {
+                } else if self.spend_budget(&round.cause, step) {
                     round.stage = Stage::Assessing(Assessment::of_damaged_items(sources, step));
                     self.advance(round, step);
+                } else if let Some(origin) = origin {
+                    step.give_up();
+                    // Its VIT is of no use, whether it has come or not.
+                    self.seen_valid.insert(origin);
+                    self.values.remove(&origin);
                 }
             }
             Stage::Assessing(ref mut assessment) if !assessment.is_at_tail(log) => {

@@ -154,7 +154,7 @@ impl<'node, M: 'static> Step<'node, M> {
             return None;
         }
         let (log, first, last) = (self.log(), records.start, TxnId(records.end.0 - 1));
-        let found = if self.view.skips {
+        let found = if self.skips() {
             log.next_touching(first..last, items).unwrap_or(last)
         } else {
             first
@@ -185,6 +185,12 @@ impl<'node, M: 'static> Step<'node, M> {
         self.charge_operations(record.operations());
     }
 
+    /// Pays for running again every transaction in `tally` that writes.
+    pub(super) fn charge_updates(&mut self, tally: Tally) {
+        self.effects.work.executions += tally.updates;
+        self.charge_operations(tally.update_operations as usize);
+    }
+
     /// Pays for writing table cells or amendments, or for undoing writes.
     pub fn charge_operations(&mut self, count: usize) {
         self.effects.work.operations += count as u64;
@@ -212,6 +218,11 @@ impl<'node, M: 'static> Step<'node, M> {
     /// Whether transactions still commit.
     pub(super) fn is_live(&self) -> bool {
         self.view.live
+    }
+
+    /// Whether the simulator may pass over records that cannot matter, and only add up their price.
+    pub(super) fn skips(&self) -> bool {
+        self.view.skips
     }
 
     /// Whether the host prints the tables of each round.

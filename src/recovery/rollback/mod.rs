@@ -136,6 +136,10 @@ impl Strategy for Rollback {
         !self.inbox.is_empty() || self.participant.has_work() || self.coordinator.can_begin()
     }
 
+    fn state_bytes(&self) -> u64 {
+        self.participant.bytes()
+    }
+
     fn step(&mut self, step: &mut Step<'_, Message>) {
         let Some((input, cause)) = self.inbox.pop_front() else {
             if self.coordinator.can_begin() {

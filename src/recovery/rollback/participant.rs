@@ -48,6 +48,10 @@ impl Participant {
         self.redone_log.condemned.extend(malicious);
     }
 
+    pub(super) fn bytes(&self) -> u64 {
+        self.redone_log.bytes()
+    }
+
     pub(super) fn take_correction(&mut self, source: Source) -> Option<Value> {
         self.corrections.remove(&source)
     }

@@ -1,12 +1,19 @@
-//! Undoing the end of a log and redoing it, on a copy of the database.
+//! Undoing the end of a log and redoing it.
+//!
+//! The node pays for undoing and redoing every record. Most of them come out as they were, so the
+//! simulator runs only those that can differ or that concern another node, and adds up the price of
+//! the rest. A real node would work in place. The copy of the database is free, because it is only
+//! there to let a turn see its own writes.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
 use super::{Message, Supply};
-use crate::db::{ItemId, Kind, Log, NodeId, Op, Record, Source, TxnId, Value};
+use crate::db::{ItemId, ItemMap, Kind, Log, NodeId, Op, Record, Source, TxnId, Value};
 use crate::recovery::Step;
+use crate::recovery::host::LogRun;
+use crate::recovery::tables::ENTRY_BYTES;
 
 /// What earlier epochs made of the log, which itself cannot change.
 #[derive(Debug, Default)]
@@ -15,6 +22,8 @@ pub(super) struct RedoneLog {
     pub condemned: BTreeSet<TxnId>,
     /// The operations of each record that a redo has changed.
     redone: FxHashMap<TxnId, Box<[Op]>>,
+    /// How many logged operations have ever been changed.
+    amended: u64,
 }
 
 impl RedoneLog {
@@ -22,6 +31,24 @@ impl RedoneLog {
         self.redone
             .get(&record.id())
             .map_or(record.ops(), |ops| ops)
+    }
+
+    /// Takes the operations of a record that has been redone. Returns how many have changed.
+    fn amend(&mut self, record: &Record<'_>, ops: &[Op]) -> usize {
+        let (mut changed, mut for_the_first_time) = (0, 0);
+        for ((new, held), logged) in ops.iter().zip(self.ops(record)).zip(record.ops()) {
+            changed += usize::from(new != held);
+            for_the_first_time += u64::from(new != held && held == logged);
+        }
+        if changed > 0 {
+            self.redone.insert(record.id(), ops.into());
+        }
+        self.amended += for_the_first_time;
+        changed
+    }
+
+    pub(super) fn bytes(&self) -> u64 {
+        self.amended * ENTRY_BYTES
     }
 
     pub(super) fn forget_before(&mut self, txn: TxnId) {
@@ -43,17 +70,25 @@ pub(super) struct RedoSlice {
 #[derive(Debug)]
 pub(super) struct Rewrite {
     first: TxnId,
-    /// `database` holds the state just before this transaction.
     cursor: TxnId,
+    /// The items whose value just before `cursor` may differ from what the redone log says.
+    /// If the simulator may not skip, those are all of them.
+    changed: ItemMap<()>,
+    /// Their values there. Those of the other items mean nothing.
     database: Vec<Value>,
     readers: BTreeMap<NodeId, Supply>,
 }
 
 impl Rewrite {
     pub(super) fn new(first: TxnId, step: &Step<'_, Message>) -> Self {
+        let mut changed = ItemMap::default();
+        if !step.skips() {
+            (0..step.database().len() as u32).for_each(|item| changed.insert(ItemId(item), ()));
+        }
         Self {
             first,
             cursor: step.log().end(),
+            changed,
             database: step.database().to_vec(),
             readers: BTreeMap::new(),
         }
@@ -65,24 +100,32 @@ impl Rewrite {
         redone_log: &RedoneLog,
         step: &mut Step<'_, Message>,
     ) -> Option<BTreeMap<NodeId, Supply>> {
-        let log = step.log();
-        let backwards = (self.first.0..self.cursor.0).rev().take(step.slice());
-        for txn in backwards.map(TxnId) {
-            let record = log.get(txn).expect("an open alert keeps its records");
-            self.cursor = record.id();
-            step.charge_scan(&record);
-            for op in redone_log.ops(&record).iter().rev() {
-                if let Op::Write { item, before, .. } = *op {
-                    self.database[item.index()] = before;
-                    step.charge_operations(1);
+        let (log, end) = (step.log(), self.cursor);
+        let held = |txn| log.get(txn).expect("an open alert keeps its records");
+        self.cursor = TxnId(end.0.saturating_sub(step.slice() as u64)).max(self.first);
+        if self.cursor < end {
+            let (first, last) = (TxnId(end.0 - 1), self.cursor);
+            let undone = step.charge_run(LogRun { first, last });
+            step.charge_operations(undone.writes as usize);
+        }
+        if !step.skips() {
+            for record in (self.cursor.0..end.0).rev().map(TxnId).map(held) {
+                for op in redone_log.ops(&record).iter().rev() {
+                    if let Op::Write { item, before, .. } = *op {
+                        self.database[item.index()] = before;
+                    }
                 }
             }
+        }
+        let mut next = self.cursor;
+        while let Some(record) = log.next_exchange(next..end).map(held) {
+            next = record.id().next();
             if let Some(reader) = record.reader() {
                 let supply = Supply {
                     first: self.first,
                     values: 0,
                 };
-                self.readers.entry(reader).or_insert(supply).values += record.ops().len();
+                self.readers.entry(reader).or_insert(supply).values += record.operations();
             }
         }
         (self.cursor == self.first).then(|| self.readers.clone())
@@ -98,7 +141,8 @@ impl Rewrite {
     ) -> RedoSlice {
         let mut slice = RedoSlice::default();
         let mut ops = Vec::new();
-        for record in step.log().scan(self.cursor).take(step.slice()) {
+        let end = step.slice_from(self.cursor).end;
+        while let Some(record) = self.redo_unchanged(end, redone_log, step) {
             let held = redone_log.ops(&record);
             ops.clear();
             ops.extend_from_slice(held);
@@ -113,6 +157,7 @@ impl Rewrite {
             }
             self.cursor = record.id().next();
             let condemned = redone_log.condemned.contains(&record.id());
+            self.recall(held);
             if condemned {
                 leave_out(&mut ops, &self.database);
             } else {
@@ -120,9 +165,11 @@ impl Rewrite {
                     .execution()
                     .run(&mut ops, &mut self.database, |_, fresh| fresh);
             }
+            if step.skips() {
+                self.note_changes(&ops, held);
+            }
             step.charge_scan(&record);
-            let amended = ops.iter().zip(held).filter(|(new, old)| new != old).count();
-            step.charge_operations(amended);
+            step.charge_operations(redone_log.amend(&record, &ops));
             match record.kind() {
                 Kind::Local if condemned => step.undone(record.id()),
                 Kind::Local if ops.iter().any(Op::is_write) => step.charge_execution(&record),
@@ -141,23 +188,77 @@ impl Rewrite {
                 // A query that has been answered is not asked again.
                 Kind::Local | Kind::Aborted => {}
             }
-            if amended > 0 {
-                redone_log.redone.insert(record.id(), ops.as_slice().into());
-            }
         }
         slice.stalled = self.is_at_tail(step.log());
         slice
+    }
+
+    /// Pays for redoing the records from the cursor on that will come out as they were, and that
+    /// concern no other node. Returns the one after them, unless they last until `end`.
+    fn redo_unchanged<'node>(
+        &mut self,
+        end: TxnId,
+        redone_log: &RedoneLog,
+        step: &mut Step<'node, Message>,
+    ) -> Option<Record<'node>> {
+        let (log, first) = (step.log(), self.cursor);
+        let mut stop = *redone_log
+            .condemned
+            .range(first..end)
+            .next()
+            .unwrap_or(&end);
+        stop = log.next_exchange(first..stop).unwrap_or(stop);
+        stop = log
+            .next_touching(first..stop, self.changed.keys())
+            .unwrap_or(stop);
+        if first < stop {
+            let last = TxnId(stop.0 - 1);
+            let unchanged = step.charge_run(LogRun { first, last });
+            step.charge_updates(unchanged);
+        }
+        self.cursor = stop;
+        log.get(stop).filter(|_| stop < end)
+    }
+
+    /// Gives each unchanged item of a transaction the value that it found there last time.
+    fn recall(&mut self, held: &[Op]) {
+        for op in held.iter().rev() {
+            if let Op::Read { item, value }
+            | Op::Write {
+                item,
+                before: value,
+                ..
+            } = *op
+                && !self.changed.contains(item)
+            {
+                self.database[item.index()] = value;
+            }
+        }
+    }
+
+    /// Compares the writes of a transaction with those of last time.
+    fn note_changes(&mut self, ops: &[Op], held: &[Op]) {
+        for (new, old) in ops.iter().zip(held) {
+            match *new {
+                Op::Write { item, after, .. } if after == old.value() => self.changed.remove(item),
+                Op::Write { item, .. } => self.changed.insert(item, ()),
+                Op::Read { .. } | Op::RemoteRead { .. } => {}
+            }
+        }
     }
 
     pub(super) fn is_at_tail(&self, log: &Log) -> bool {
         self.cursor == log.end()
     }
 
-    /// Makes the node's database equal to the copy.
+    /// At the tail: stores the items that have come out differently.
     pub(super) fn install(&self, step: &mut Step<'_, Message>) {
-        for (item, (&redone, &stored)) in (0..).zip(self.database.iter().zip(step.database())) {
-            if redone != stored {
-                step.repair(ItemId(item), redone);
+        let mut changed: Vec<_> = self.changed.iter().map(|(item, ())| item).collect();
+        changed.sort_unstable();
+        for item in changed {
+            let redone = self.database[item.index()];
+            if redone != step.database()[item.index()] {
+                step.repair(item, redone);
             }
         }
     }

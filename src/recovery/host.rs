@@ -177,3 +177,31 @@ impl<S: Strategy> Responder for S {
         self.index_entry_bytes()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::Time;
+
+    #[test]
+    fn a_turn_tells_which_records_it_read_and_whether_it_wrote() {
+        let mut log = Log::default();
+        (0..10).for_each(|_| _ = log.append_abort(Time::ZERO));
+        let turn = |reads: &[u64], writes| {
+            let mut step = Step::<()>::new(View::new(NodeId(0), 1, &log, &[], 1));
+            for &txn in reads {
+                step.charge_scan(&log.get(TxnId(txn)).unwrap());
+            }
+            step.charge_lookups(1);
+            step.charge_operations(writes);
+            let Effects {
+                log_reads, wrote, ..
+            } = step.into_effects();
+            let ends = |run: LogRun| (run.first.0, run.last.0);
+            (log_reads.into_iter().map(ends).collect::<Vec<_>>(), wrote)
+        };
+        assert_eq!(turn(&[], 1), (vec![], true));
+        assert_eq!(turn(&[1, 2, 3, 7], 0), (vec![(1, 3), (7, 7)], false));
+        assert_eq!(turn(&[9, 8, 7, 8, 9], 0), (vec![(9, 7), (8, 9)], false));
+    }
+}

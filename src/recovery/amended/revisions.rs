@@ -37,24 +37,20 @@ struct OnTheirWay(Rc<RefCell<VecDeque<Sent>>>);
 type Sent = (Rc<[Revision]>, Cause);
 
 impl OnTheirWay {
-    /// Strikes off `list`, and adds to `cause` those of the messages that it supersedes.
-    fn arrive(&self, list: &Rc<[Revision]>, cause: &mut Cause) {
+    /// Strikes off `list`. Returns the causes of the older messages that it supersedes.
+    fn arrive(&self, list: &Rc<[Revision]>) -> Vec<Cause> {
         let mut sent = self.0.borrow_mut();
-        let Some(place) = sent.iter().position(|(other, _)| Rc::ptr_eq(other, list)) else {
-            return;
+        let place = sent.iter().position(|(other, _)| Rc::ptr_eq(other, list));
+        place.and_then(|place| sent.remove(place));
+        let Some(overtaken @ 1..) = place else {
+            return Vec::new();
         };
-        sent.remove(place);
-        if place > 0 {
-            let sources: FxHashSet<_> = list.iter().map(|revision| revision.source).collect();
-            for (overtaken, its_cause) in sent.range(..place) {
-                if overtaken
-                    .iter()
-                    .any(|older| sources.contains(&older.source))
-                {
-                    cause.include(its_cause);
-                }
-            }
-        }
+        let sources: FxHashSet<_> = list.iter().map(|revision| revision.source).collect();
+        let is_superseded = |older: &Revision| sources.contains(&older.source);
+        sent.range(..overtaken)
+            .filter(|(list, _)| list.iter().any(is_superseded))
+            .map(|(_, cause)| cause.clone())
+            .collect()
     }
 }
 
@@ -122,7 +118,10 @@ impl Inbox {
     }
 
     pub(crate) fn receive(&mut self, from: NodeId, revisions: Revisions, mut cause: Cause) {
-        revisions.on_their_way.arrive(&revisions.list, &mut cause);
+        let overtaken = revisions.on_their_way.arrive(&revisions.list);
+        if self.rules.include(Rule::Overtaking) {
+            overtaken.iter().for_each(|other| cause.include(other));
+        }
         self.triggers
             .push_back((Trigger::Revisions(from, revisions.list), cause));
     }

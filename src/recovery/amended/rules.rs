@@ -10,10 +10,13 @@ pub(crate) enum Rule {
     EarlyEntries,
     /// A malicious transaction stays undone in later rounds.
     UndoneForGood,
+    /// A revision counts for the alerts of those that it overtakes. Only the figures depend on this.
+    Overtaking,
 }
 
 #[cfg(test)]
 impl Rule {
+    /// Those without which items end wrong.
     pub(crate) const ALL: [Self; 4] = [
         Self::BeforeImages,
         Self::Versions,

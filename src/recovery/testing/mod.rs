@@ -1,10 +1,12 @@
 //! Property tests of the strategies, and the tools that the city's property tests share with them.
 
+mod audit;
 mod random_schedule;
 mod spy;
 
 use std::ops::Range;
 
+pub(crate) use self::audit::Audit;
 pub(crate) use self::spy::{HardCases, Spy};
 pub(crate) use super::amended::Rule;
 

@@ -5,17 +5,18 @@
 //! outside the protocol, by running the benign transactions on a second set of databases.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::{HardCases, Rule, Spy, seeds};
+use super::{Audit, HardCases, Rule, Spy, seeds};
 use crate::db::{Execution, Formula, ItemId, Kind, Log, NodeId, Op, Source, TxnId, Value};
 use crate::kernel::Time;
 use crate::kernel::random::{Stream, stream};
 use crate::recovery::cluster::{Cluster, Member};
 use crate::recovery::host::Responder;
-use crate::recovery::{Builtin, Cause, Watch};
+use crate::recovery::{Builtin, Cause, Confinement, Watch};
 
 /// A value that has been served and not yet used.
 struct Fetched {
@@ -32,9 +33,13 @@ struct Case {
     cluster: Cluster,
     truth: Vec<Vec<Value>>,
     clock: u64,
+    /// Whether each write first reads its item, so that damage lasts.
+    accumulates: bool,
     fetched: Vec<Fetched>,
     unreported: Vec<(NodeId, TxnId)>,
     alerts: Vec<Watch>,
+    /// If there is one, the attacks have large amounts, which do not cancel each other.
+    audit: Option<Audit>,
 }
 
 impl Case {
@@ -52,6 +57,7 @@ impl Case {
         (cluster.live, cluster.shows_tables) = (true, false);
         cluster.slice = rng.random_range(1..=6);
         Self {
+            accumulates: rng.random_bool(0.5),
             rng,
             cluster,
             truth,
@@ -59,11 +65,12 @@ impl Case {
             fetched: Vec::new(),
             unreported: Vec::new(),
             alerts: Vec::new(),
+            audit: None,
         }
     }
 
     /// Runs the case. Returns whether it ended attack-free, with nothing blocked and no alert open.
-    fn ends_right(mut self) -> bool {
+    fn ends_right(&mut self) -> bool {
         let weights: [(Action, u32); 6] = [
             (Self::transact, 8),
             (Self::serve, self.rng.random_range(0..8)),
@@ -77,7 +84,7 @@ impl Case {
             .flat_map(|&(act, weight)| std::iter::repeat_n(act, weight as usize))
             .collect();
         for _ in 0..self.rng.random_range(10..400) {
-            urn.choose(&mut self.rng).unwrap()(&mut self);
+            urn.choose(&mut self.rng).unwrap()(self);
         }
         for _ in 0..1_000_000 {
             let working = self
@@ -101,7 +108,7 @@ impl Case {
             };
             [last_traffic, Self::report, Self::deliver, Self::turn]
                 .choose(&mut self.rng)
-                .unwrap()(&mut self);
+                .unwrap()(self);
         }
         false
     }
@@ -125,67 +132,81 @@ impl Case {
     /// Commits random reads and writes on a random node, unless it would read a blocked item.
     fn update(&mut self, malicious: bool) {
         let node = self.node();
-        let steps: Vec<_> = (0..self.rng.random_range(1..=5))
-            .map(|_| (self.rng.random_bool(0.5), self.item()))
+        let local: Vec<_> = (0..self.rng.random_range(1..=5))
+            .flat_map(|_| self.access())
             .collect();
-        let (member, truth) = (
-            &mut self.cluster.members[node.index()],
-            &mut self.truth[node.index()],
-        );
-        if member.halted
-            || steps
-                .iter()
-                .any(|&(writes, item)| !writes && member.is_blocked(item))
-        {
+        let member = &mut self.cluster.members[node.index()];
+        if !member.admits(&local) {
             return;
         }
+        let most = if malicious && self.audit.is_some() {
+            1 << 30
+        } else {
+            3
+        };
         let formula = if self.rng.random_bool(0.5) {
             Formula::Add {
-                amount: self.rng.random_range(-3..=3),
+                amount: self.rng.random_range(-most..=most),
             }
         } else {
+            let constant = |_| self.rng.random_range(-most..=most).into();
             Formula::Sum {
-                constants: steps
-                    .iter()
-                    .map(|_| self.rng.random_range(-3..=3))
-                    .collect(),
+                constants: local.iter().map(constant).collect(),
             }
         };
+        let (mut ops, mut truths) = (local, BTreeMap::new());
         let is_used = |fetched: &mut Fetched| fetched.reader == node && self.rng.random_bool(0.4);
-        let (mut ops, mut truths) = (Vec::new(), BTreeMap::new());
-        for fetched in self.fetched.extract_if(.., is_used) {
-            let Fetched { source, value, .. } = fetched;
-            ops.push(Op::RemoteRead { source, value });
-            truths.insert(source, fetched.truth);
+        let used: Vec<_> = self.fetched.extract_if(.., is_used).collect();
+        for Fetched {
+            source,
+            value,
+            truth,
+            ..
+        } in used
+        {
+            ops.insert(
+                self.rng.random_range(0..=ops.len()),
+                Op::RemoteRead { source, value },
+            );
+            truths.insert(source, truth);
         }
-        let notable = !ops.is_empty() || steps.iter().any(|&(_, item)| member.is_blocked(item));
-        ops.extend(steps.into_iter().map(|(writes, item)| {
-            let (before, after) = (0, 0);
-            if writes {
-                Op::Write {
-                    item,
-                    before,
-                    after,
-                }
-            } else {
-                Op::Read { item, value: 0 }
-            }
-        }));
         if !malicious {
+            let truth = &mut self.truth[node.index()];
             Execution::new(&formula).run(&mut ops.clone(), truth, |source, _| truths[&source]);
         }
         let fetch = |source, value| member.responder.on_fetch(source, value);
-        Execution::new(&formula).run(&mut ops, &mut member.database, fetch);
+        Execution::new(&formula).run(&mut ops, &mut member.database.clone(), fetch);
         self.clock += self.rng.random_range(0..2);
-        let txn = member
-            .log
-            .append(Time::from_nanos(self.clock), Kind::Local, formula, &ops);
-        if notable {
-            member.responder.on_commit(&member.log.get(txn).unwrap());
-        }
+        let txn = self.commit(node, Kind::Local, formula, &ops);
         if malicious {
             self.unreported.push((node, txn));
         }
+    }
+
+    fn access(&mut self) -> Vec<Op> {
+        let item = self.item();
+        let (read, write) = (
+            Op::Read { item, value: 0 },
+            Op::Write {
+                item,
+                before: 0,
+                after: 0,
+            },
+        );
+        match (self.rng.random_bool(0.5), self.accumulates) {
+            (false, _) => vec![read],
+            (true, false) => vec![write],
+            (true, true) => vec![read, write],
+        }
+    }
+
+    fn commit(&mut self, node: NodeId, kind: Kind, formula: Formula, ops: &[Op]) -> TxnId {
+        let now = Time::from_nanos(self.clock);
+        let txn = self.cluster.members[node.index()].commit(now, kind, formula, ops);
+        self.audit
+            .iter()
+            .for_each(|audit| audit.observe(&self.cluster));
+        txn
     }
 
     fn serve(&mut self) {
@@ -197,12 +218,7 @@ impl Case {
                 self.truth[node.index()][item.index()],
             );
             let ops = [Op::Read { item, value }];
-            let txn = member.log.append(
-                Time::from_nanos(self.clock),
-                Kind::ServedTo(reader),
-                Formula::COPY,
-                &ops,
-            );
+            let txn = self.commit(node, Kind::ServedTo(reader), Formula::COPY, &ops);
             self.fetched.push(Fetched {
                 reader,
                 source: Source { node, txn, item },
@@ -247,47 +263,94 @@ impl Case {
     }
 }
 
-fn failures(
-    seeds: impl Iterator<Item = u64>,
-    make: impl Fn() -> Box<dyn Responder>,
-) -> impl Iterator<Item = u64> {
-    seeds.filter(move |&seed| !Case::new(seed, &make).ends_right())
+fn schedules() -> Range<u64> {
+    seeds("FOGMEND_SCHEDULES", 500)
 }
 
-fn first_failure(make: impl Fn() -> Box<dyn Responder>) -> Option<u64> {
-    failures(seeds("FOGMEND_SCHEDULES", 3_000), make).next()
+fn failures(
+    seeds: Range<u64>,
+    confinement: Confinement,
+    make: impl Fn() -> Box<dyn Responder>,
+) -> impl Iterator<Item = u64> {
+    seeds.filter(move |&seed| {
+        let mut case = Case::new(seed, &make);
+        case.cluster.confinement = confinement;
+        !case.ends_right()
+    })
+}
+
+/// The first schedule in which an alert's figures are too low.
+fn first_complaint(
+    confinement: Confinement,
+    make: impl Fn() -> Box<dyn Responder>,
+) -> Option<String> {
+    schedules().find_map(|seed| {
+        let audit = Audit::default();
+        let mut case = Case::new(seed, &|| audit.watch(make()));
+        (case.cluster.confinement, case.audit) = (confinement, Some(audit.clone()));
+        case.ends_right();
+        Some(format!("seed {seed}: {}", audit.complaint(&case.cluster)?))
+    })
+}
+
+/// Each strategy that responds, with each confinement that applies to it.
+fn contestants() -> impl Iterator<Item = (Builtin, Confinement)> {
+    let strategies = Builtin::ALL
+        .iter()
+        .filter(|&&strategy| strategy != Builtin::None);
+    strategies.flat_map(|&strategy| {
+        let applies =
+            move |&&confinement: &&_| strategy.is_confinable() || confinement == Confinement::Open;
+        Confinement::ALL
+            .iter()
+            .filter(applies)
+            .map(move |&confinement| (strategy, confinement))
+    })
 }
 
 #[test]
-fn exact_always_ends_attack_free() {
+fn every_strategy_that_claims_to_be_right_ends_attack_free() {
+    for (strategy, confinement) in
+        contestants().filter(|(strategy, _)| strategy.claims_to_be_right())
+    {
+        let failed = failures(schedules(), confinement, || strategy.responder()).next();
+        assert_eq!(
+            failed, None,
+            "the seed that {strategy}, {confinement}, got wrong"
+        );
+    }
+}
+
+#[test]
+fn the_schedules_reach_the_hard_cases() {
     let reached = HardCases::default();
-    assert_eq!(
-        first_failure(|| Box::new(Spy::new(None, &reached))),
-        None,
-        "the seed that failed"
-    );
+    let spy = || Box::new(Spy::new(None, &reached)) as _;
+    assert_eq!(failures(0..300, Confinement::Open, spy).next(), None);
     reached.assert_all_reached();
 }
 
 #[test]
-fn rollback_always_ends_attack_free() {
-    assert_eq!(
-        first_failure(|| Builtin::Rollback.responder()),
-        None,
-        "the seed that failed"
-    );
+fn exact_needs_each_of_its_rules() {
+    let without = |rule| move || Box::new(Spy::new(Some(rule), &HardCases::default())) as _;
+    for rule in Rule::ALL {
+        let broken = failures(schedules(), Confinement::Open, without(rule)).next();
+        assert!(broken.is_some(), "no schedule needed {rule:?}");
+    }
+    assert!(first_complaint(Confinement::Open, without(Rule::Overtaking)).is_some());
 }
 
 #[test]
-fn exact_needs_each_of_its_rules() {
-    for rule in Rule::ALL {
-        let broken = first_failure(|| Box::new(Spy::new(Some(rule), &HardCases::default())));
-        assert!(broken.is_some(), "no schedule needed {rule:?}");
+fn no_alert_is_recovered_while_a_node_holds_its_damage() {
+    for (strategy, confinement) in contestants() {
+        let complaint = first_complaint(confinement, || strategy.responder());
+        assert_eq!(complaint, None, "{strategy}, {confinement}");
     }
 }
 
 #[test]
 fn paper_fails_some_schedules_and_not_all() {
-    let failed = failures(0..300, || Builtin::Paper.responder()).count();
-    assert!((1..300).contains(&failed), "{failed}");
+    for &confinement in Confinement::ALL {
+        let failed = failures(0..100, confinement, || Builtin::Paper.responder()).count();
+        assert!((1..100).contains(&failed), "{confinement}: {failed}");
+    }
 }

@@ -11,6 +11,7 @@ mod check;
 mod console;
 mod history;
 mod init;
+mod limit;
 mod replay;
 mod report;
 mod run;
@@ -46,6 +47,8 @@ enum Command {
     Run(run::Args),
     /// Simulate every point of a scenario's axes, with replications, and chart the results
     Sweep(sweep::Args),
+    /// Find how far a key can rise while a figure meets a condition
+    Limit(limit::Args),
     /// Merge the shards of a sweep, or redraw tables and charts, without simulating
     Report(report::Args),
     /// Run a schedule in the paper's notation through recovery, and print its tables
@@ -80,6 +83,7 @@ fn execute(command: Command) -> Result<(), Error> {
     match command {
         Command::Run(args) => run::run(&args),
         Command::Sweep(args) => sweep::run(&args),
+        Command::Limit(args) => limit::run(&args),
         Command::Report(args) => report::run(&args),
         Command::Replay(args) => replay::run(&args),
         Command::Check(args) => check::run(&args),

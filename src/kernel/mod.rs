@@ -8,7 +8,9 @@
 
 mod queue;
 pub(crate) mod random;
+mod short_cut;
 mod time;
 
 pub use queue::EventQueue;
+pub(crate) use short_cut::ShortCut;
 pub use time::{Span, Time};

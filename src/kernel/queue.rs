@@ -11,7 +11,7 @@
 
 use std::mem;
 
-use super::Time;
+use super::{ShortCut, Time};
 
 const DIGIT_BITS: u32 = 6;
 const SLOTS: usize = 1 << DIGIT_BITS;
@@ -103,7 +103,7 @@ impl<E: Copy> EventQueue<E> {
             .front
             .last()
             .map_or(self.front_ends, |next| next.time.into());
-        let skips = u128::from(time) < first;
+        let skips = u128::from(time) < first && ShortCut::BypassQueue.is_taken();
         if skips {
             self.now = self.now.max(time);
         }

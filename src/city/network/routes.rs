@@ -19,6 +19,7 @@ use smallvec::SmallVec;
 
 use super::graph::{Component, Graph, LinkId, NO_LINK, Over};
 use crate::db::NodeId;
+use crate::kernel::ShortCut;
 
 /// The most links that the kept trees of each kind may hold, at 4 bytes each.
 const MOST_TREE_LINKS: usize = 1 << 26;
@@ -160,6 +161,10 @@ impl Router {
             if self.graph.is_usable(link) {
                 return Some(link);
             }
+        }
+        if !ShortCut::KeepRoutes.is_taken() {
+            let link = self.graph.tree_to(route.to, Over::UsableLinks)[route.at.index()];
+            return (link != NO_LINK).then_some(link);
         }
         let holds = route.checked == self.changes || (!route.is_detour && self.is_usable(route));
         if route.links.is_empty() || !holds {

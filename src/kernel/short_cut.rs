@@ -1,0 +1,41 @@
+//! The ways in which a run saves work. None may change a result, so tests can switch each one off.
+
+#[cfg(test)]
+thread_local! {
+    static BARRED: std::cell::Cell<Option<ShortCut>> = const { std::cell::Cell::new(None) };
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ShortCut {
+    /// A job whose end would be the next event makes no trip through the queue.
+    BypassQueue,
+    /// A scan only adds up the price of the records that cannot matter.
+    SkipRecords,
+    /// A message keeps its route from hop to hop, and a tree of routes outlasts outages.
+    KeepRoutes,
+}
+
+#[cfg(not(test))]
+impl ShortCut {
+    #[inline(always)]
+    pub(crate) fn is_taken(self) -> bool {
+        true
+    }
+}
+
+#[cfg(test)]
+impl ShortCut {
+    pub(crate) const ALL: [Self; 3] = [Self::BypassQueue, Self::SkipRecords, Self::KeepRoutes];
+
+    pub(crate) fn is_taken(self) -> bool {
+        BARRED.get() != Some(self)
+    }
+
+    /// Does some work the long way.
+    pub(crate) fn without<T>(self, work: impl FnOnce() -> T) -> T {
+        BARRED.set(Some(self));
+        let result = work();
+        BARRED.set(None);
+        result
+    }
+}

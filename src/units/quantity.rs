@@ -79,8 +79,8 @@ pub(crate) const BANDWIDTH: Dimension = Dimension {
 pub(crate) const SIZE: Dimension = Dimension {
     example: "200B",
     unit: |unit| Some(bits(unit)? / 8.0),
-    units: "B, kB, KiB, MB or MiB",
-    range: (0.0, 1e7, "0 to 10MB"),
+    units: "B, kB, KiB, MB, MiB, GB or GiB",
+    range: (0.0, 1e15, "0 to 1000TB"),
 };
 
 pub(crate) const LENGTH: Dimension = Dimension {

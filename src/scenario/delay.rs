@@ -12,7 +12,7 @@ use crate::kernel::Span;
 use crate::units::Quantity;
 
 /// The keys whose value is a [`Delay`].
-pub(super) const KEYS: [&str; 2] = ["delay", "downtime"];
+pub(super) const KEYS: [&str; 3] = ["delay", "downtime", "investigation"];
 
 /// A random length of time: `"10min"`, or a table with `dist` and that distribution's keys.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,6 +30,17 @@ pub(crate) enum Delay {
         mean: Span,
         sigma: f64,
     },
+}
+
+impl Delay {
+    pub(crate) fn mean(self) -> Span {
+        match self {
+            Self::Constant(mean) | Self::Exponential { mean } | Self::Lognormal { mean, .. } => {
+                mean
+            }
+            Self::Uniform { min, max } => Span::from_nanos(min.as_nanos().midpoint(max.as_nanos())),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Deserialize)]

@@ -7,7 +7,7 @@ use crate::kernel::Span;
 
 /// The transactions of one kind and one utility, over the whole run.
 #[derive(Clone, Debug)]
-pub(crate) struct Flow {
+pub(crate) struct Class {
     /// What they are for, such as `bills`. Serving a remote read is a transaction too.
     pub purpose: &'static str,
     /// The key that decides how many there are.
@@ -19,7 +19,7 @@ pub(crate) struct Flow {
     pub writes: f64,
 }
 
-/// The nodes that share a flow. The number is a utility's.
+/// The nodes that share a class. The number is a utility's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Place {
     /// The pub_fogs, each by its share of the utility's meters.
@@ -30,18 +30,29 @@ pub(crate) enum Place {
     UscFogs(usize),
 }
 
-impl Flow {
+impl Place {
+    pub(crate) fn is_usc_fog(self) -> bool {
+        matches!(self, Self::UscFogs(_))
+    }
+}
+
+impl Class {
+    /// Of one transaction's record, roughly: a header, and 12 to 22 bytes for each operation.
+    pub(crate) fn log_bytes(&self) -> f64 {
+        16.0 + 12.0 * self.reads + 20.0 * self.writes
+    }
+
     pub(crate) fn operations(&self) -> f64 {
         self.count * (self.reads + self.writes)
     }
 }
 
-pub(crate) fn flows(settings: &Settings) -> Vec<Flow> {
+pub(crate) fn classes(settings: &Settings) -> Vec<Class> {
     let utilities = 0..settings.utilities.len();
     utilities.flat_map(|id| built_in(settings, id)).collect()
 }
 
-fn built_in(settings: &Settings, id: usize) -> impl Iterator<Item = Flow> {
+fn built_in(settings: &Settings, id: usize) -> impl Iterator<Item = Class> {
     let (utility, workload) = (&settings.utilities[id], &settings.workload);
     let seconds = settings.duration.as_secs_f64();
     let times = |period: Span| match settings.fits(period) {
@@ -77,7 +88,7 @@ fn built_in(settings: &Settings, id: usize) -> impl Iterator<Item = Flow> {
         ("queries", homes, forwarded, 2.0, 2.0),
     ]
     .into_iter()
-    .map(|(purpose, place, count, reads, writes)| Flow {
+    .map(|(purpose, place, count, reads, writes)| Class {
         purpose,
         key: match purpose {
             "readings" => format!("utilities.{}", super::key::name(&utility.name)),

@@ -9,12 +9,12 @@ use std::ops::RangeInclusive;
 use indicatif::HumanCount;
 
 use super::fault::Fault;
-use super::forecast;
+use super::forecast::{self, Class};
 use super::key::Key;
-use super::settings::{Change, Link, Settings, Utility};
+use super::settings::{Change, Link, Network, Settings, Utility};
 use crate::import::{Role, Trace};
 use crate::kernel::Span;
-use crate::units::spell;
+use crate::units::{Bandwidth, spell};
 
 const MAX_METERS: u32 = 10_000_000;
 const MAX_CITY_METERS: f64 = 2e7;
@@ -30,6 +30,9 @@ const MAX_INCIDENTS: f64 = 2e6;
 const MAX_VALUE: f64 = 1e17;
 /// The years of work for the processors, well inside the clock's 584.
 const MAX_BUSY_YEARS: f64 = 100.0;
+const YEAR: Span = Span::from_nanos(365 * Span::DAY.as_nanos());
+/// Any less, and recovery's wait for its next turn could pass the end of the clock.
+const MIN_SHARE: f64 = 1e-6;
 
 pub(super) fn within<T: PartialOrd + Display>(
     key: impl Into<Key>,
@@ -128,6 +131,8 @@ pub(super) fn check(settings: &Settings) -> Result<(), Fault> {
     let per_km = settings.network.latency_per_km;
     no_longer("network.latency_per_km", per_km, Span::SECOND)?;
     within("recovery.slice", settings.recovery.slice, 1..=u32::MAX)?;
+    check_sizes(&settings.network)?;
+    check_load(settings)?;
     check_work(settings)?;
     check_incidents(settings)
 }
@@ -238,6 +243,37 @@ fn check_link(at: Key, link: &Link) -> Result<(), Fault> {
     no_longer(at.join("resend_after"), link.resend_after, Span::DAY)
 }
 
+fn check_sizes(network: &Network) -> Result<(), Fault> {
+    for (key, size) in [
+        ("network.reading_size", network.reading_size),
+        ("network.header_size", network.header_size),
+        ("network.entry_size", network.entry_size),
+    ] {
+        if size.0 > 10_000_000 {
+            let cause = "is more than the limit of 10MB";
+            return Err(Fault::at(key, cause, "check the unit"));
+        }
+    }
+    Ok(())
+}
+
+fn check_load(settings: &Settings) -> Result<(), Fault> {
+    let (processor, storage) = (&settings.processor, &settings.storage);
+    within("processor.scale", processor.scale, 0.0..=1e6)?;
+    let usc_fog_scale = processor.usc_fog_scale;
+    within("processor.usc_fog_scale", usc_fog_scale, 0.0..=1e6)?;
+    no_longer("storage.commit", storage.commit, Span::HOUR)?;
+    no_longer("storage.seek", storage.seek, Span::HOUR)?;
+    positive("workload.deadline", settings.workload.deadline)?;
+    if let Some(investigators) = settings.ids.investigators {
+        within("ids.investigators", investigators, 1..=1_000_000)?;
+    }
+    match settings.recovery.share {
+        Some(share) => within("recovery.share", share, MIN_SHARE..=1.0),
+        None => Ok(()),
+    }
+}
+
 fn check_work(settings: &Settings) -> Result<(), Fault> {
     let (workload, processor) = (&settings.workload, &settings.processor);
     positive("workload.averages", workload.averages)?;
@@ -245,22 +281,36 @@ fn check_work(settings: &Settings) -> Result<(), Fault> {
     positive("workload.pulls", workload.pulls)?;
     positive("workload.tariffs", workload.tariffs)?;
     positive("workload.bills", workload.bills)?;
-    within("processor.scale", processor.scale, 0.0..=1e6)?;
 
-    // Recovery may examine every operation.
-    let costs = [processor.transaction, processor.operation + processor.scan];
-    let [transaction, operation] = costs.map(|cost| cost.as_secs_f64() * processor.scale);
-    let mut busy = transaction + operation;
-    for flow in forecast::flows(settings) {
-        let (key, operations) = (flow.key.as_str(), flow.operations());
+    let classes = forecast::classes(settings);
+    for class in &classes {
+        let (key, operations) = (class.key.as_str(), class.operations());
         let fix = "make them less frequent, use fewer meters, or shorten the duration";
-        at_most(key, flow.count, MAX_TRANSACTIONS, "transactions", fix)?;
+        at_most(key, class.count, MAX_TRANSACTIONS, "transactions", fix)?;
         at_most(key, operations, MAX_OPERATIONS, "reads and writes", fix)?;
-        busy += flow.count * transaction + operations * operation;
     }
-    let years = busy / (Span::DAY * 365).as_secs_f64();
-    let fix = "check the units of the costs";
-    at_most("processor", years, MAX_BUSY_YEARS, "years of work", fix)
+
+    // Recovery may seek and examine every record. Each class is taken to run at least once.
+    let bounded = |key, cost: &dyn Fn(&Class) -> f64| {
+        let scale = |class: &Class| match class.place.is_usc_fog() {
+            true => processor.usc_fog_scale,
+            false => 1.0,
+        };
+        let seconds = |class: &Class| class.count.max(1.0) * cost(class) * scale(class);
+        let years = classes.iter().map(seconds).sum::<f64>() / YEAR.as_secs_f64();
+        let fix = "check the units of the costs";
+        at_most(key, years, MAX_BUSY_YEARS, "years of work", fix)
+    };
+    bounded("processor", &|class| {
+        let operations = (processor.operation + processor.scan).as_secs_f64();
+        let operations = operations * (class.reads + class.writes);
+        (processor.transaction.as_secs_f64() + operations) * processor.scale
+    })?;
+    let storage = &settings.storage;
+    bounded("storage", &|class| {
+        let transfer = |bandwidth: Bandwidth| 8.0 * class.log_bytes() / bandwidth.0;
+        (storage.commit + storage.seek).as_secs_f64() + storage.bandwidth.map_or(0.0, transfer)
+    })
 }
 
 fn check_incidents(settings: &Settings) -> Result<(), Fault> {
@@ -285,6 +335,15 @@ fn check_incidents(settings: &Settings) -> Result<(), Fault> {
             what,
             fix,
         )?;
+    }
+    if let Some(investigators) = ids.investigators {
+        let rate = attacks.rate.0 + ids.false_alarms.0;
+        let detections = rate * duration.as_secs_f64() + attacks.scripted.len() as f64;
+        let each = detections / f64::from(investigators);
+        let years = each * ratio(ids.investigation.mean(), YEAR);
+        let what = "years of work for an investigator";
+        let fix = "shorten it, or add investigators";
+        at_most("ids.investigation", years, MAX_BUSY_YEARS, what, fix)?;
     }
     within("attacks.burst", attacks.burst, 1..=100_000)?;
     within("attacks.items", attacks.items, 1..=1000)?;

@@ -26,6 +26,7 @@ pub(crate) mod forecast;
 mod key;
 mod limits;
 mod plan;
+mod presets;
 mod print;
 mod reader;
 mod resolve;

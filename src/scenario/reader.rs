@@ -99,6 +99,22 @@ impl Reader {
         value
     }
 
+    /// As [`take`](Self::take), for a key that the word `off` switches off.
+    pub(super) fn take_unless<T: DeserializeOwned>(
+        &mut self,
+        key: &str,
+        off: &str,
+    ) -> Result<Option<T>, Fault> {
+        if self.find(key).and_then(Value::as_str) == Some(off) {
+            self.taken.push(key.into());
+            return Ok(None);
+        }
+        self.take(key).map_err(|mut fault| {
+            fault.fix += &format!("; or write {off:?}");
+            fault
+        })
+    }
+
     /// Reads a key, without those inside it that were taken.
     pub(super) fn read<T: DeserializeOwned>(&self, key: impl Into<Key>) -> Result<T, Fault> {
         let key = key.into();

@@ -4,7 +4,6 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use serde::Deserialize;
 use serde::de::IgnoredAny;
 use toml::Value;
 
@@ -12,42 +11,16 @@ use super::backbone::Listing;
 use super::fault::Fault;
 use super::files::{Files, Refusal};
 use super::key::Key;
-use super::limits;
 use super::reader::{DEFAULTS, Reader};
 use super::settings::{Settings, Utility, UtilityKind};
+use super::{limits, presets};
 use crate::files::suggest;
 use crate::import::{Backbone, BackboneKeys, Measure, Place, PositionKeys, Role, Site, TraceKeys};
 use crate::kernel::Span;
-use crate::units::{Amount, LONGEST, spell};
+use crate::units::{Amount, LONGEST, Probability, spell};
 
 /// The version of the scenario format.
 const VERSION: u32 = 1;
-
-/// The technology of the access links. `docs/scenario.md` gives the source of each figure.
-#[derive(Clone, Copy, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-enum Preset {
-    RfMesh,
-    NbIot,
-    Lte,
-    Plc,
-}
-
-impl Preset {
-    fn figures(self) -> [(&'static str, &'static str); 3] {
-        let (bandwidth, latency, jitter) = match self {
-            Self::RfMesh => ("50kbit/s", "186ms", "263ms"),
-            Self::NbIot => ("60kbit/s", "1.6s", "8.4s"),
-            Self::Lte => ("5Mbit/s", "50ms", "50ms"),
-            Self::Plc => ("30kbit/s", "200ms", "800ms"),
-        };
-        [
-            ("bandwidth", bandwidth),
-            ("latency", latency),
-            ("jitter", jitter),
-        ]
-    }
-}
 
 /// Refuses a newer format, before any of its keys can be called unknown.
 pub(super) fn check_version(keys: &mut Reader) -> Result<(), Fault> {
@@ -81,10 +54,11 @@ pub(super) fn settings(keys: &mut Reader, files: &mut Files<'_>) -> Result<Setti
         Some(longest) => keys.derive("duration", spell(longest)),
         None => keys.default("duration", spell(Span::DAY)),
     }
-    let preset: Option<Preset> = keys.take("network.access.preset")?;
-    for (name, figure) in preset.into_iter().flat_map(Preset::figures) {
-        keys.derive(Key::from("network.access").join(name), figure);
-    }
+    presets::ACCESS.apply(keys)?;
+    presets::STORAGE.apply(keys)?;
+    let bandwidth = keys.take_unless("storage.bandwidth", "unlimited")?;
+    let investigators = keys.take_unless("ids.investigators", "unlimited")?;
+    let share: Option<Probability> = keys.take_unless("recovery.share", "none")?;
     if let Some(kind) = keys.find("attacks.kinds").filter(|kinds| kinds.is_str()) {
         keys.set("attacks.kinds", vec![kind.clone()]);
     }
@@ -94,8 +68,12 @@ pub(super) fn settings(keys: &mut Reader, files: &mut Files<'_>) -> Result<Setti
     settings.city.sites = sites;
     settings.city.homes = homes;
     settings.network.backbone = backbone;
+    settings.storage.bandwidth = bandwidth;
+    settings.ids.investigators = investigators;
+    settings.recovery.share = share.map(|share| share.0);
     limits::check(&settings)?;
     warn_of_short_traces(keys, &settings);
+    warn_of_idle_investigation(keys, &settings);
     Ok(settings)
 }
 
@@ -121,6 +99,17 @@ fn warn_of_short_traces(keys: &mut Reader, settings: &Settings) {
             format!("the trace covers {covered} of the run's {duration}; its meters are silent after that")
         });
         keys.warn(name, warning);
+    }
+}
+
+fn warn_of_idle_investigation(keys: &mut Reader, settings: &Settings) {
+    let may_be_swept = keys.find("sweep.axes").or(keys.find("sweep.variants"));
+    if settings.ids.investigators.is_none()
+        && may_be_swept.is_none()
+        && keys.find("ids.investigation") != Some(&DEFAULTS["ids"]["investigation"])
+    {
+        let warning = "`investigation` has no effect until `investigators` is a number";
+        keys.warn("ids", [warning]);
     }
 }
 

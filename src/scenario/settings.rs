@@ -25,6 +25,7 @@ pub(crate) struct Settings {
     pub utilities: Vec<Utility>,
     pub network: Network,
     pub processor: Processor,
+    pub storage: Storage,
     pub workload: Workload,
     pub attacks: Attacks,
     pub ids: Ids,
@@ -174,6 +175,23 @@ pub(crate) struct Processor {
     pub scan: Span,
     /// Multiplies the three.
     pub scale: f64,
+    /// Multiplies all of a usc_fog's costs, those of storage too.
+    pub usc_fog_scale: f64,
+}
+
+/// `[storage]`: what a fog node's disk costs. Its `preset` supplies whatever is not set.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Storage {
+    /// Makes a transaction that writes, or a turn of recovery that does, durable.
+    pub commit: Span,
+    /// A read of the log that does not follow the one before.
+    pub seek: Span,
+    /// For writing the log and for reading it. `None` is unlimited.
+    #[serde(skip)]
+    pub bandwidth: Option<Bandwidth>,
+    /// The newest part of the log, which is read at no cost.
+    pub cache: Size,
 }
 
 /// `[workload]`. A period longer than the run turns its transaction off.
@@ -196,6 +214,8 @@ pub(crate) struct Workload {
     pub bill_queries: Probability,
     /// How long a pub_fog answers from a bill that it has cached. May be zero.
     pub cache: Span,
+    /// An answer to a consumer that takes longer than this is not a good one.
+    pub deadline: Span,
 }
 
 /// `[attacks]`.
@@ -261,6 +281,12 @@ pub(crate) struct Ids {
     pub false_alarms: Rate,
     /// Alerts are held and sent together at multiples of this. At zero each goes at once.
     pub period: Span,
+    /// Each detection waits for one of them before its alert goes out. At least 1; with `None`
+    /// there is no investigation.
+    #[serde(skip)]
+    pub investigators: Option<u32>,
+    /// How long an investigator takes over one detection.
+    pub investigation: Delay,
 }
 
 /// `[recovery]`.
@@ -270,6 +296,12 @@ pub(crate) struct Recovery {
     pub strategy: crate::recovery::Builtin,
     /// The log records that recovery handles before it lets other work run.
     pub slice: u32,
+    /// Recovery's part of the processor while ordinary work wants it too: above 0, and at most 1.
+    /// With `None` both wait in one queue.
+    #[serde(skip)]
+    pub share: Option<f64>,
+    /// What a node does with its items while it assesses.
+    pub confinement: crate::recovery::Confinement,
 }
 
 /// `[failures]`.

@@ -88,19 +88,23 @@ fn the_manual_gives_the_true_defaults() {
             assert_eq!(code(cell), value(&default, &key).as_deref(), "{key}");
         }
     }
-    assert_eq!(
-        (rows("Kind | `meters`").len(), rows("Preset").len()),
-        (3, 4)
-    );
-    for row in rows("Preset") {
-        let preset = default
-            .with("network.access.preset", code(row[0]).unwrap())
-            .unwrap();
-        for (key, cell) in ["bandwidth", "latency", "jitter"].iter().zip(&row[1..]) {
-            assert_eq!(
-                code(cell),
-                value(&preset, &format!("network.access.{key}")).as_deref()
-            );
+    assert_eq!(rows("Kind | `meters`").len(), 3);
+}
+
+#[test]
+fn the_manual_gives_the_true_presets() {
+    for (table, keys, count) in [
+        ("network.access", &["bandwidth", "latency", "jitter"][..], 4),
+        ("storage", &["commit", "seek", "bandwidth", "cache"], 3),
+    ] {
+        let rows = rows(&format!("Preset | `{}`", keys[0]));
+        assert_eq!(rows.len(), count);
+        for row in rows {
+            let preset = scenario(&format!("{table}.preset = '{}'", code(row[0]).unwrap()));
+            for (key, cell) in keys.iter().zip(&row[1..]) {
+                let value = value(&preset, &format!("{table}.{key}"));
+                assert_eq!(code(cell), value.as_deref());
+            }
         }
     }
 }

@@ -7,7 +7,7 @@ mod overrides;
 mod plans;
 mod quantities;
 
-use super::settings::{AttackKind, Delay, UtilityKind};
+use super::settings::{AttackKind, Delay, Storage, UtilityKind};
 use super::*;
 use crate::kernel::Span;
 
@@ -117,6 +117,33 @@ fn every_key_reaches_the_settings() {
             sigma: 1.0
         }
     );
+}
+
+#[test]
+fn load_is_off_by_default_and_can_be_switched_off_again() {
+    let off = |scenario: &Scenario| {
+        let settings = scenario.settings();
+        let Storage { commit, seek, .. } = settings.storage;
+        (commit + seek == Span::ZERO && settings.storage.bandwidth.is_none())
+            && (settings.recovery.share.is_none() && settings.ids.investigators.is_none())
+    };
+    let loaded = scenario(
+        "storage = { preset = 'sd-card', seek = '1ms' }\nrecovery.share = '50%'\nids.investigators = 2",
+    );
+    let settings = loaded.settings();
+    assert_eq!(settings.storage.seek, Span::MILLISECOND);
+    assert_eq!(settings.storage.bandwidth.unwrap().0, 8e7);
+    assert_eq!(settings.storage.cache.0, 16 << 20);
+    assert_eq!(settings.recovery.share, Some(0.5));
+    assert_eq!(settings.ids.investigators, Some(2));
+    let changes = [
+        ("storage.preset", "memory"),
+        ("storage.seek", "0"),
+        ("recovery.share", "none"),
+        ("ids.investigators", "unlimited"),
+    ];
+    let saved = scenario(&loaded.to_toml());
+    assert!(off(&scenario("")) && off(&saved.with_all(changes).unwrap()));
 }
 
 #[test]

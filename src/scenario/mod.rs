@@ -42,11 +42,11 @@ use std::sync::Arc;
 
 use toml::Value;
 
-pub(crate) use charts::{Chart, Spacing};
+pub(crate) use charts::*;
 use fault::Fault;
 use files::{Cache, Files, Refusal};
 use key::Key;
-pub(crate) use plan::{Axis, AxisValue, Plan, SweepPlan};
+pub(crate) use plan::*;
 use reader::Reader;
 pub(crate) use reader::TEMPLATE;
 use settings::Settings;

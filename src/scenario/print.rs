@@ -19,11 +19,10 @@ pub(super) fn document(root: &Value, commented: &[Key]) -> String {
 }
 
 fn section(text: &mut String, at: &Key, table: &Table, commented: &[Key]) {
-    let is_section = |value: &Value| match value {
-        Value::Table(table) => !table.contains_key("dist") && at.names() != ["sweep", "axes"],
-        Value::Array(list) => {
-            at.names() != ["sweep", "axes"] && !list.is_empty() && list.iter().all(Value::is_table)
-        }
+    let is_section = |value: &Value| match (&at.names()[..], value) {
+        (["sweep", "axes" | "variants"] | ["transactions", _, "let"], _) => false,
+        (_, Value::Table(table)) => !table.contains_key("dist"),
+        (_, Value::Array(list)) => !list.is_empty() && list.iter().all(Value::is_table),
         _ => false,
     };
     for (key, value) in table.iter().filter(|(_, value)| !is_section(value)) {
@@ -41,7 +40,7 @@ fn section(text: &mut String, at: &Key, table: &Table, commented: &[Key]) {
             _ => (format!("[{at}]"), std::slice::from_ref(value)),
         };
         for member in members.iter().filter_map(Value::as_table) {
-            if at.names() != ["utilities"] {
+            if !matches!(at.names()[..], ["utilities" | "items" | "transactions"]) {
                 _ = writeln!(text, "\n{header}");
             }
             section(text, &at, member, commented);

@@ -67,8 +67,10 @@ impl Scenario {
     fn constants(&self) -> Vec<(Key, &Value)> {
         let mut leaves = Key::leaves(&self.0.filled);
         leaves.retain(|(key, _)| {
-            !matches!(key.names()[..], ["sweep" | "charts" | "folder", ..])
-                && !self.0.derived.contains(key)
+            !matches!(
+                key.names()[..],
+                ["sweep" | "charts" | "figures" | "folder", ..]
+            ) && !self.0.derived.contains(key)
                 && !self.0.axes.iter().any(|axis| axis[0].key.overlaps(key))
         });
         leaves

@@ -163,11 +163,16 @@ impl Source {
 
     /// A copy without some keys of the top level.
     pub(super) fn without(&self, names: &[&str]) -> Self {
-        let mut source = self.clone();
-        if let Some(table) = source.written.as_table_mut() {
-            table.retain(|name, _| !names.contains(&name));
+        // An axis may be long, and must not be copied for each of its points.
+        let keys = self.written.as_table().into_iter().flatten();
+        let keys = keys.filter(|(name, _)| !names.contains(&name.as_str()));
+        let keys = keys.map(|(name, value)| (name.clone(), value.clone()));
+        Self {
+            file: self.file.clone(),
+            text: self.text.clone(),
+            written: Value::Table(keys.collect()),
+            overrides: self.overrides.clone(),
         }
-        source
     }
 
     /// Applies overrides, each a key and the text of its value.

@@ -46,7 +46,7 @@ pub(crate) use charts::*;
 use fault::Fault;
 use files::{Cache, Files, Refusal};
 use key::Key;
-pub(crate) use plan::*;
+pub(crate) use plan::{Axis, AxisValue, SweepPlan};
 use reader::Reader;
 pub(crate) use reader::TEMPLATE;
 use settings::Settings;
@@ -163,6 +163,7 @@ impl Scenario {
     }
 
     fn resolve(source: Source, cache: Cache) -> Result<Self, InputError> {
+        let source = plan::choose_variant(source)?;
         let blame = |fault| source.blame(fault);
         let mut keys = Reader::new(&source.written);
         resolve::check_version(&mut keys).map_err(blame)?;

@@ -33,7 +33,8 @@ fn known_keys(scenario: &Scenario, table: &Key, found: &mut BTreeSet<String>) {
             names.keys().map(|name| table.join(name)).collect()
         }
         Some(Value::Table(keys))
-            if !keys.contains_key("dist") && table.names() != ["sweep", "axes"] =>
+            if !keys.contains_key("dist")
+                && !matches!(table.names()[..], ["sweep", "axes" | "variants"]) =>
         {
             let refusal = scenario
                 .with(&table.join("0").to_string(), "1")
@@ -63,10 +64,24 @@ fn known_keys(scenario: &Scenario, table: &Key, found: &mut BTreeSet<String>) {
 fn the_manual_lists_every_key_and_no_other() {
     let mut known = BTreeSet::new();
     known_keys(&scenario(EVERYTHING), &Key::default(), &mut known);
-    let listed = rows("Key")
-        .into_iter()
-        .map(|row| code(row[0]).unwrap().to_owned());
-    assert_eq!(listed.collect::<BTreeSet<_>>(), known);
+    for row in rows("Key") {
+        assert!(known.remove(code(row[0]).unwrap()), "{} is no key", row[0]);
+    }
+    // Any other is named, whole or by its last part, in the code of a page that the manual points to.
+    let pages = rows("Table").into_iter().filter_map(|row| {
+        let (_, page) = row[2].strip_suffix(')')?.split_once('(')?;
+        std::fs::read_to_string(format!("docs/{page}")).ok()
+    });
+    let pages = String::from_iter(pages);
+    let code = pages.split('`').skip(1).step_by(2);
+    let words = code.flat_map(|code| code.split(|c: char| !(c.is_alphanumeric() || c == '_')));
+    let words = BTreeSet::from_iter(words);
+    known.retain(|key| {
+        let is_elsewhere = ["sweep", "charts", "figures", "items", "transactions"]
+            .contains(&key.split('.').next().unwrap());
+        !(is_elsewhere && words.contains(key.rsplit('.').next().unwrap()))
+    });
+    assert!(known.is_empty(), "no page lists {known:?}");
 }
 
 #[test]

@@ -293,7 +293,7 @@ pub(crate) struct Ids {
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Recovery {
-    pub strategy: crate::recovery::Builtin,
+    pub strategy: crate::recovery::NamedStrategy,
     /// The log records that recovery handles before it lets other work run.
     pub slice: u32,
     /// Recovery's part of the processor while ordinary work wants it too: above 0, and at most 1.

@@ -132,13 +132,16 @@ fn the_examples_are_valid() {
             .filter_map(|rest| rest.split("```").next())
     };
     assert_eq!(examples(MANUAL).map(scenario).count(), 2);
-    let sweep = scenario(&String::from_iter(examples(include_str!(
-        "../../../docs/sweeps.md"
-    ))));
-    assert_eq!(
-        (sweep.plan().points().len(), sweep.plan().charts.len()),
-        (36, 1)
-    );
+    let sweeps = Vec::from_iter(examples(include_str!("../../../docs/sweeps.md")));
+    for example in &sweeps {
+        // A chart is drawn over the axes of the first example.
+        let is_chart = example.starts_with("[[charts]]");
+        scenario(&format!(
+            "{}{example}",
+            if is_chart { sweeps[0] } else { "" }
+        ));
+    }
+    assert_eq!(scenario(sweeps[0]).plan().points().len(), 36);
 }
 
 #[test]

@@ -32,7 +32,10 @@ fn a_search_answers_in_the_twins_unit_resumes_and_is_reported_again() {
     assert!(first.contains_key("charts/limit.pdf") && first.contains_key("limits.csv"));
 
     let again = desk.ends(0, &format!("limit city.toml {question} --jobs 1"));
-    assert!(again.contains("exact: holds at 10min, fails at 10.6min."), "{again}");
+    assert!(
+        again.contains("exact: holds at 10min, fails at 10.6min."),
+        "{again}"
+    );
     assert!(again.contains("Resuming") && files(&out) == first);
     desk.ends(0, "report fogmend-out/city-limit --out copy");
     assert!(files(&desk.path("copy"))["charts/limit.svg"] == first["charts/limit.svg"]);
@@ -43,22 +46,48 @@ fn a_limit_outside_the_range_is_said_to_be_so() {
     let desk = Desk::with("city.toml", CITY);
     let question = "--key city.pub_fogs --from 1 --to 3 --strategy exact --no-charts --while";
     let found = limits(&desk, &format!("{question} wrong_share=0"));
-    assert_eq!(json!([found.len(), found[0]["low"], found[0]["high"]]), json!([1, 3.0, null]));
+    assert_eq!(
+        json!([found.len(), found[0]["low"], found[0]["high"]]),
+        json!([1, 3.0, null])
+    );
     let told = desk.ends(0, &format!("limit city.toml {question} readings<5"));
-    assert!(told.contains("already fails at 1") && told.contains("below --from"), "{told}");
+    assert!(
+        told.contains("already fails at 1") && told.contains("below --from"),
+        "{told}"
+    );
 }
 
 #[test]
 fn a_bad_question_writes_nothing() {
     let desk = Desk::with("city.toml", CITY);
     for (key, range, rest, told) in [
-        ("attacks.rat", "1/h --to 2/h", "events<1", "did you mean `rate`?"),
-        ("attacks.rate", "2/h --to 1/h", "events<1", "cannot rise from 2/h to 1/h"),
+        (
+            "attacks.rat",
+            "1/h --to 2/h",
+            "events<1",
+            "did you mean `rate`?",
+        ),
+        (
+            "attacks.rate",
+            "2/h --to 1/h",
+            "events<1",
+            "cannot rise from 2/h to 1/h",
+        ),
         ("attacks.rate", "1 --to 2", "events<1", "has no unit"),
         ("ids.detection", "0.5 --to 2", "events<1", "out of range"),
-        ("attacks.rate", "1/h --to 2/h", "event<1", "did you mean `events`?"),
+        (
+            "attacks.rate",
+            "1/h --to 2/h",
+            "event<1",
+            "did you mean `events`?",
+        ),
         ("attacks.rate", "1/h --to 2/h", "events", "not a condition"),
-        ("attacks.rate", "1/h --to 2/h", "events<1 --set attacks.rate=1/h", "at one value"),
+        (
+            "attacks.rate",
+            "1/h --to 2/h",
+            "events<1 --set attacks.rate=1/h",
+            "at one value",
+        ),
     ] {
         let arguments = format!("limit city.toml --key {key} --from {range} --while {rest}");
         desk.refuses(&arguments, &[told]);

@@ -10,6 +10,7 @@ use std::rc::Rc;
 use super::tables::Tables;
 use super::{Cause, Confinement, Step, Strategy};
 use crate::db::{ItemId, Log, NodeId, Record, Source, TxnId, Value};
+use crate::kernel::ShortCut;
 
 /// The node as a step sees it.
 #[derive(Clone, Copy, Debug)]
@@ -48,7 +49,7 @@ impl<'node> View<'node> {
             live: true,
             shows_tables: false,
             confinement: Confinement::Open,
-            skips: true,
+            skips: ShortCut::SkipRecords.is_taken(),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::io;
 
 use minijinja::value::Serde;
-use minijinja::{Environment, context};
+use minijinja::{Environment, Value, context};
 use serde::Serialize;
 
 use super::draw::Chart;
@@ -32,9 +32,9 @@ pub(super) struct Finding {
 pub(super) struct Report<'a> {
     pub title: String,
     pub subtitle: String,
-    /// Rows of figures, each with a title that may be empty.
-    pub headlines: Vec<(String, Vec<Headline>)>,
+    /// The verdict comes first.
     pub findings: Vec<Finding>,
+    pub headlines: Vec<Headline>,
     pub charts: &'a [Chart],
     pub tables: Vec<Table>,
     /// The text of `scenario.toml`.
@@ -50,11 +50,19 @@ impl Report<'_> {
         let values = context! {
             report => Serde(self),
             metrics => Serde(metrics),
-            version => env!("CARGO_PKG_VERSION"),
         };
-        // The name's ending turns escaping on.
-        Environment::new()
-            .render_named_str("report.html", include_str!("report.html"), values)
-            .map_err(io::Error::other)
+        render(include_str!("report.html"), values)
     }
+}
+
+/// Fills in a template that extends `base.html`.
+pub(super) fn render(template: &str, values: Value) -> io::Result<String> {
+    let mut environment = Environment::new();
+    environment.add_global("version", env!("CARGO_PKG_VERSION"));
+    // The names' ending turns escaping on.
+    environment
+        .add_template("base.html", include_str!("base.html"))
+        .and_then(|()| environment.add_template("table.html", include_str!("table.html")))
+        .and_then(|()| environment.render_named_str("page.html", template, values))
+        .map_err(io::Error::other)
 }

@@ -1,14 +1,19 @@
 //! What a sweep's axes and their values are called in charts and tables.
+//!
+//! The scenario's `figures.names` come first, then the names here, then the key or value itself.
 
 use super::number::with_unit;
-use crate::scenario::Axis;
+use crate::scenario::{Axis, Figures};
 
 /// The key whose values have fixed colours and markers.
 pub(super) const STRATEGY: &str = "recovery.strategy";
+/// The axis of `[sweep.variants]`.
+pub(super) const VARIANT: &str = "variant";
 
 /// The keys that are often swept. Any other stands for itself.
 const NAMES: &[(&str, &str)] = &[
     (STRATEGY, "Strategy"),
+    (VARIANT, "Variant"),
     ("seed", "Seed"),
     ("duration", "Duration"),
     ("city.pub_fogs", "Number of pub_fogs"),
@@ -19,6 +24,13 @@ const NAMES: &[(&str, &str)] = &[
     ("network.fog.bandwidth", "Bandwidth of fog links"),
     ("network.fog.loss", "Loss on fog links"),
     ("processor.scale", "Processor cost factor"),
+    ("processor.usc_fog_scale", "Cost factor of usc_fogs"),
+    ("processor.transaction", "Cost of a transaction"),
+    ("processor.scan", "Cost of scanning an operation"),
+    ("storage.preset", "Storage"),
+    ("storage.cache", "Size of the cache"),
+    ("recovery.share", "Recovery's share of the processor"),
+    ("recovery.confinement", "Confinement"),
     ("attacks.rate", "Attack rate"),
     ("attacks.kinds", "Kind of attack"),
     ("attacks.burst", "Attacks in a burst"),
@@ -27,6 +39,7 @@ const NAMES: &[(&str, &str)] = &[
     ("ids.detection", "Detection probability"),
     ("ids.false_alarms", "False-alarm rate"),
     ("ids.period", "Alert period"),
+    ("ids.investigators", "Number of investigators"),
     ("failures.nodes", "Node outages"),
     ("failures.links", "Link outages"),
     ("failures.downtime", "Downtime"),
@@ -35,7 +48,10 @@ const NAMES: &[(&str, &str)] = &[
 ];
 
 /// The axis's name without a unit: "Attack rate".
-pub(super) fn name(axis: &Axis) -> String {
+pub(super) fn name(figures: &Figures, axis: &Axis) -> String {
+    if let Some(name) = figures.name(&axis.key) {
+        return name.into();
+    }
     let meters = axis
         .key
         .strip_prefix("utilities.")
@@ -48,7 +64,12 @@ pub(super) fn name(axis: &Axis) -> String {
 }
 
 /// The name with the unit of the axis's numbers: "Attack rate (per hour)".
-pub(super) fn title(axis: &Axis) -> String {
+pub(super) fn title(figures: &Figures, axis: &Axis) -> String {
+    titled(&name(figures, axis), axis)
+}
+
+/// Any name with the unit of the axis's numbers.
+pub(super) fn titled(name: &str, axis: &Axis) -> String {
     let unit = match axis.unit.as_str() {
         "/s" => "per second",
         "/min" => "per minute",
@@ -57,7 +78,7 @@ pub(super) fn title(axis: &Axis) -> String {
         "us" => "µs",
         unit => unit,
     };
-    with_unit(&name(axis), unit)
+    with_unit(name, unit)
 }
 
 /// Names in the middle of a sentence: "detection latency, IDS delay and assessment time".
@@ -75,8 +96,18 @@ pub(super) fn listed(names: impl IntoIterator<Item = impl AsRef<str>>) -> String
     }
 }
 
+/// What a strategy, or any other text of the scenario, is called.
+pub(super) fn shown(figures: &Figures, text: &str) -> String {
+    figures.name(text).unwrap_or(text).into()
+}
+
+/// What a value of an axis is called.
+pub(super) fn value(figures: &Figures, axis: &Axis, index: usize) -> String {
+    shown(figures, &text(axis, index))
+}
+
 /// A value as the scenario gives it, without the quotes and brackets of TOML.
-pub(super) fn value(axis: &Axis, index: usize) -> String {
+pub(super) fn text(axis: &Axis, index: usize) -> String {
     let text = axis.values[index]
         .text
         .trim_matches(['[', ']', '{', '}', ' '])
@@ -89,8 +120,11 @@ pub(super) fn value(axis: &Axis, index: usize) -> String {
 }
 
 /// Some axes, each with one of its values: "Attack rate: 4/h; Strategy: paper".
-pub(super) fn case<'a>(values: impl IntoIterator<Item = (&'a Axis, usize)>) -> String {
-    let part = |(axis, index)| format!("{}: {}", name(axis), value(axis, index));
+pub(super) fn case<'a>(
+    figures: &Figures,
+    values: impl IntoIterator<Item = (&'a Axis, usize)>,
+) -> String {
+    let part = |(axis, index)| format!("{}: {}", name(figures, axis), value(figures, axis, index));
     values.into_iter().map(part).collect::<Vec<_>>().join("; ")
 }
 

@@ -5,12 +5,20 @@ use crate::city::{METRICS, Metric};
 /// The share of late alerts above which a report warns that they shorten the times.
 pub(super) const LATE_SHARE: f64 = 0.1;
 
+/// The share of good answers below which a report warns.
+pub(super) const POOR_SHARE: f64 = 0.99;
+
 /// The metric with this name, which is always one that the program itself spells out.
 pub(super) fn metric(name: &str) -> &'static Metric {
     METRICS
         .iter()
         .find(|metric| metric.name == name)
         .expect("the name is that of a metric")
+}
+
+/// Whether a metric is a share of a whole, which people read in percent.
+pub(super) fn is_share(name: &str) -> bool {
+    name.ends_with("_share") || name == "peak_utilisation"
 }
 
 #[cfg(test)]

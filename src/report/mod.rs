@@ -17,12 +17,13 @@ mod metrics;
 mod number;
 mod rows;
 mod run;
+mod series;
 mod sweep;
 
 pub(crate) use number::{about, counted};
 pub use run::RunFolder;
 pub(crate) use run::{SavedRun, digest, real_path, summary_json};
-pub(crate) use sweep::write_sweep;
+pub(crate) use sweep::{write_sweep, write_sweep_report};
 
 /// The name of the page in a folder of results.
 pub(crate) const REPORT: &str = "report.html";

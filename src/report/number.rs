@@ -2,6 +2,8 @@
 
 /// Stands for a quantity that does not exist.
 pub(crate) const MISSING: &str = "–";
+/// The digits of an exponent.
+pub(crate) const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
 
 /// `count` in full, with its thousands separated.
 pub(crate) fn whole(count: impl Into<i128>) -> String {
@@ -74,6 +76,61 @@ pub(crate) fn plus_minus(mean: f64, half: f64) -> String {
     )
 }
 
+/// The cells of a table's column, from its means and the halves of their intervals, all in one format:
+/// with the same decimals, or all with an exponent if they span too many decades for that.
+pub(crate) fn column(estimates: &[(f64, Option<f64>)]) -> Vec<String> {
+    const MOST_DIGITS: i32 = 7;
+    let decades = |values: Vec<f64>| {
+        let decades = values
+            .into_iter()
+            .filter(|&value| value != 0.0)
+            .map(|value| decade(value.abs()));
+        decades.clone().min().zip(decades.max())
+    };
+    let spread = |&(mean, half): &(f64, Option<f64>)| half.filter(|half| *half > 1e-9 * mean.abs());
+    let (smallest, largest) =
+        decades(estimates.iter().map(|cell| cell.0).collect()).unwrap_or((2, 2));
+    let widest = decades(estimates.iter().filter_map(spread).collect()).map(|ends| ends.1);
+    let wanted = (1 - smallest).max(2 - largest).max(0);
+    let decimals = match widest {
+        None if estimates.iter().all(|cell| cell.0.fract() == 0.0) => 0,
+        None => wanted,
+        Some(widest) => (-widest).clamp(wanted, wanted + 2),
+    };
+    let number = |value: f64| {
+        if decimals == 0 || largest.max(0) + 1 + decimals <= MOST_DIGITS {
+            return fixed(value, decimals);
+        }
+        let text = format!("{value:.1e}");
+        let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+        format!(
+            "{}×{}",
+            digits.replace('-', "−"),
+            ten_to_the(exponent.parse().unwrap_or(0))
+        )
+    };
+    let halves = estimates
+        .iter()
+        .map(|cell| cell.1.filter(|_| widest.is_some()).map(number));
+    let longest = halves
+        .clone()
+        .flatten()
+        .max_by_key(String::len)
+        .unwrap_or_default();
+    let cell = |(&(mean, _), half): (&(f64, _), Option<String>)| match half {
+        None => number(mean),
+        Some(half) => {
+            // Spaces as wide as a digit and as a comma keep the signs below each other.
+            let lacking = longest
+                .chars()
+                .take(longest.chars().count().saturating_sub(half.chars().count()));
+            let padding = lacking.map(|c| if c == ',' { '\u{2008}' } else { '\u{2007}' });
+            format!("{} ± {}{half}", number(mean), String::from_iter(padding))
+        }
+    };
+    estimates.iter().zip(halves).map(cell).collect()
+}
+
 /// `value` with its thousands separated and this many `decimals`, if that is above zero.
 fn fixed(value: f64, decimals: i32) -> String {
     let text = format!("{:.*}", decimals.max(0) as usize, value.abs());
@@ -120,6 +177,17 @@ pub(crate) fn quantity(value: f64, unit: &str) -> String {
     format!("{} {unit}", figure(value / size)).trim_end().into()
 }
 
+/// A share in percent. One that is nearly all has the digits to show that it is not.
+pub(crate) fn percent(share: f64) -> String {
+    let lacking = 100.0 * (1.0 - share);
+    let digits = if lacking > 0.0 {
+        (2 - decade(lacking)).clamp(3, 9)
+    } else {
+        3
+    };
+    significant(100.0 * share, digits) + "%"
+}
+
 /// The name of an axis or a column: "Recovery time (s)".
 pub(crate) fn with_unit(label: &str, unit: &str) -> String {
     if unit.is_empty() {
@@ -127,6 +195,14 @@ pub(crate) fn with_unit(label: &str, unit: &str) -> String {
     } else {
         format!("{label} ({unit})")
     }
+}
+
+/// "10⁻³".
+pub(crate) fn ten_to_the(exponent: i32) -> String {
+    let raise = |c: char| c.to_digit(10).map_or('⁻', |digit| RAISED[digit as usize]);
+    "10".chars()
+        .chain(exponent.to_string().chars().map(raise))
+        .collect()
 }
 
 /// The exponent of the largest power of ten that does not exceed `size`, rounding errors aside.
@@ -161,11 +237,35 @@ mod tests {
     }
 
     #[test]
+    fn a_column_has_one_format() {
+        assert_eq!(
+            column(&[(0.0, Some(0.0)), (0.52, Some(0.1)), (1234.5, Some(24.2))]),
+            [
+                "0.00 ± \u{2007}0.00",
+                "0.52 ± \u{2007}0.10",
+                "1,234.50 ± 24.20"
+            ]
+        );
+        assert_eq!(
+            column(&[(3.0, Some(0.0)), (2e6, Some(0.0))]),
+            ["3", "2,000,000"]
+        );
+        assert_eq!(
+            column(&[(2e-5, None), (3e6, None)]),
+            ["2.0×10⁻⁵", "3.0×10⁶"]
+        );
+    }
+
+    #[test]
     fn times_take_the_unit_that_suits_them() {
         assert_eq!(quantity(0.004_2, "s"), "4.2 ms");
         assert_eq!(quantity(600.0, "s"), "10 min");
         assert_eq!(quantity(86_400.0, "s"), "24 h");
         assert_eq!(quantity(7.0, ""), "7");
+        assert_eq!(
+            [0.5, 0.999_96, 1.0].map(percent),
+            ["50%", "99.996%", "100%"]
+        );
     }
 
     #[test]

@@ -5,7 +5,8 @@ use std::path::Path;
 use csv::StringRecord;
 use serde::de::DeserializeOwned;
 
-use crate::files::{InputError, plain_text, read_text};
+use crate::files::text::Text;
+use crate::files::{InputError, plain_text};
 
 /// The error for a result file that is not as it was written.
 pub(super) fn damaged(path: &Path, cause: impl std::fmt::Display) -> InputError {
@@ -16,10 +17,9 @@ pub(super) fn damaged(path: &Path, cause: impl std::fmt::Display) -> InputError 
     .in_file(path)
 }
 
-/// The rows of a file. Columns that `T` lacks are passed over.
+/// The rows of a file of any size. Columns that `T` lacks are passed over.
 pub(super) fn read_rows<T: DeserializeOwned>(path: &Path) -> Result<Vec<T>, InputError> {
-    let text = read_text(path)?;
-    let mut reader = csv::Reader::from_reader(text.as_bytes());
+    let mut reader = csv::Reader::from_reader(Text::open(path, None)?);
     let head = reader
         .headers()
         .map_err(|error| damaged(path, error))?

@@ -1,9 +1,10 @@
 //! Axes: panels stacked over one x axis, with their grids, ticks, names and colour bar.
 
-use super::page::{MARGIN, Page, Point, WIDTH};
+use super::page::{Look, MARGIN, Page, Point};
 use super::scale::{Scale, Tick};
 use super::style::{GREY, INK, PALE, Pen, WHITE, ramp};
-use super::text::{Align, LEADING, NORMAL, SMALL, shorten, width, wrap};
+use super::text::{Align, LEADING, NORMAL, SMALL};
+use crate::scenario::Font;
 
 /// The room that [`Frame::colour_bar`] takes to the right of a panel.
 pub(crate) const COLOUR_BAR_WIDTH: f64 = 48.0;
@@ -49,18 +50,18 @@ impl Layout {
     }
 
     /// The width of the panels that have these y axes.
-    pub(crate) fn width(&self, ys: &[Axis]) -> f64 {
-        WIDTH - self.right - self.left(ys)
+    pub(crate) fn width(&self, look: Look, ys: &[Axis]) -> f64 {
+        look.width() - self.right - self.left(look.font, ys)
     }
 
-    fn left(&self, ys: &[Axis]) -> f64 {
+    fn left(&self, font: Font, ys: &[Axis]) -> f64 {
         let lines = ys
             .iter()
-            .map(|y| upright_lines(&y.name, self.height).len())
+            .map(|y| upright_lines(font, &y.name, self.height).len())
             .max();
         let labels = ys
             .iter()
-            .map(|y| widest(&y.scale.ticks))
+            .map(|y| widest(font, &y.scale.ticks))
             .fold(0.0, f64::max);
         MARGIN + lines.unwrap_or(0) as f64 * NORMAL * LEADING + 3.0 + labels + LABEL_GAP
     }
@@ -84,7 +85,7 @@ impl<'a> Frame<'a> {
         layout: Layout,
         mut fill: impl FnMut(&Page, &Self, usize),
     ) {
-        let (left, right) = (layout.left(ys), WIDTH - layout.right);
+        let (left, right) = (layout.left(page.font, ys), page.width - layout.right);
         page.cursor += 4.0;
         for (index, y) in ys.iter().enumerate() {
             let frame = Self {
@@ -106,7 +107,7 @@ impl<'a> Frame<'a> {
             } else {
                 page.cursor += LABEL_GAP + frame.x_labels(page) + 1.5;
                 page.middle = (left + right) / 2.0;
-                page.paragraph(&x.name, NORMAL, INK);
+                page.paragraph(&x.name);
             }
         }
     }
@@ -135,7 +136,7 @@ impl<'a> Frame<'a> {
     /// Says in the middle of the panel why it is empty.
     pub(crate) fn remark(&self, page: &Page, text: &str) {
         let (x, y) = (self.across(0.5), self.down(0.5));
-        let half = width(text, NORMAL) / 2.0 + 3.0;
+        let half = page.font.width(text, NORMAL) / 2.0 + 3.0;
         page.rectangle((x - half, y - NORMAL), (x + half, y + NORMAL), WHITE);
         page.text((x, y), text, NORMAL, Align::Middle, GREY);
     }
@@ -173,14 +174,17 @@ impl<'a> Frame<'a> {
         if let Some(gap) = axis.scale.gap() {
             break_mark(page, (right, down(gap)), (0.0, 1.0));
         }
-        let x = (right + 10.0 + widest(&axis.scale.ticks)).min(WIDTH - MARGIN - NORMAL / 2.0);
-        let name = shorten(&axis.name, NORMAL, bottom - top + PANEL_GAP);
+        let x = (right + 10.0 + widest(page.font, &axis.scale.ticks))
+            .min(page.width - MARGIN - NORMAL / 2.0);
+        let name = page
+            .font
+            .shorten(&axis.name, NORMAL, bottom - top + PANEL_GAP);
         page.upright_text((x, (top + bottom) / 2.0), &name, NORMAL, Align::Middle);
     }
 
-    fn x_ticks(&self) -> Vec<&Tick> {
+    fn x_ticks(&self, page: &Page) -> Vec<&Tick> {
         thinned(self.x, self.across(1.0) - self.across(0.0), |tick| {
-            width(&tick.label, SMALL) + 2.0
+            page.font.width(&tick.label, SMALL) + 2.0
         })
     }
 
@@ -194,7 +198,7 @@ impl<'a> Frame<'a> {
             let y = self.down(self.y.place(tick.value));
             page.line([(left, y), (right, y)], GRID);
         }
-        for tick in self.x_ticks().iter().filter(|_| !self.x.named) {
+        for tick in self.x_ticks(page).iter().filter(|_| !self.x.named) {
             let x = self.across(self.x.place(tick.value));
             page.line([(x, top), (x, bottom)], GRID);
         }
@@ -235,7 +239,7 @@ impl<'a> Frame<'a> {
             page.text(at, &tick.label, SMALL, Align::End, INK);
         }
         let height = self.bottom_right.1 - self.top_left.1;
-        for (index, line) in upright_lines(name, height).iter().enumerate() {
+        for (index, line) in upright_lines(page.font, name, height).iter().enumerate() {
             let x = MARGIN + (index as f64 + 0.5) * NORMAL * LEADING;
             page.upright_text((x, self.down(0.5)), line, NORMAL, Align::Middle);
         }
@@ -243,26 +247,31 @@ impl<'a> Frame<'a> {
 
     /// Returns the height that the labels took. Names wrap, or else stand upright.
     fn x_labels(&self, page: &Page) -> f64 {
-        let ticks = self.x_ticks();
+        let ticks = self.x_ticks(page);
         let top = self.bottom_right.1 + LABEL_GAP;
         let room = if self.x.named {
             (self.across(1.0) - self.across(0.0)) / ticks.len() as f64 - 2.0
         } else {
-            WIDTH
+            page.width
         };
-        let upright = room < 40.0 && widest(&self.x.ticks) > room;
+        let upright = room < 40.0 && widest(page.font, &self.x.ticks) > room;
         let mut height: f64 = 0.0;
         for tick in ticks {
             let x = self.across(self.x.place(tick.value));
             if upright {
-                let label = shorten(&tick.label, SMALL, 70.0);
+                let label = page.font.shorten(&tick.label, SMALL, 70.0);
                 page.upright_text((x, top), &label, SMALL, Align::End);
-                height = height.max(width(&label, SMALL));
+                height = height.max(page.font.width(&label, SMALL));
                 continue;
             }
-            for (index, line) in wrap(&tick.label, SMALL, room, 4).iter().enumerate() {
+            for (index, line) in page
+                .font
+                .wrap(&tick.label, SMALL, room, 4)
+                .iter()
+                .enumerate()
+            {
                 let above = index as f64 * SMALL * LEADING;
-                let x = x.min(WIDTH - 1.0 - width(line, SMALL) / 2.0);
+                let x = x.min(page.width - 1.0 - page.font.width(line, SMALL) / 2.0);
                 page.text(
                     (x, top + above + SMALL / 2.0),
                     line,
@@ -277,14 +286,14 @@ impl<'a> Frame<'a> {
     }
 }
 
-fn upright_lines(name: &str, height: f64) -> Vec<String> {
-    wrap(name, NORMAL, height + PANEL_GAP / 2.0, 3)
+fn upright_lines(font: Font, name: &str, height: f64) -> Vec<String> {
+    font.wrap(name, NORMAL, height + PANEL_GAP / 2.0, 3)
 }
 
-fn widest(ticks: &[Tick]) -> f64 {
+fn widest(font: Font, ticks: &[Tick]) -> f64 {
     ticks
         .iter()
-        .map(|tick| width(&tick.label, SMALL))
+        .map(|tick| font.width(&tick.label, SMALL))
         .fold(0.0, f64::max)
 }
 

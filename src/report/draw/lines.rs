@@ -1,9 +1,9 @@
 //! Series of estimates with their intervals, in panels over one x axis.
 
 use super::frame::{Axis, Frame, Layout};
-use super::page::{MARKER_RADIUS, Page};
+use super::page::{Look, MARKER_RADIUS, Page};
 use super::scale::Scale;
-use super::style::{Key, Pen, Style};
+use super::style::{GREY, INK, Key, Marker, Pen, Style};
 use crate::scenario::Spacing;
 
 /// A value, and its interval if there were enough runs for one.
@@ -11,6 +11,8 @@ use crate::scenario::Spacing;
 pub(crate) struct Mark {
     pub value: f64,
     pub interval: Option<[f64; 2]>,
+    /// Whether runs were overloaded, so that a longer duration would raise the value.
+    pub lower_bound: bool,
 }
 
 /// The points of one style, by ascending x. A point without an estimate leaves a gap.
@@ -26,6 +28,8 @@ pub(crate) struct Panel {
     pub spacing: Option<Spacing>,
     /// A value that the scale reaches whatever the estimates are.
     pub reach: Option<f64>,
+    /// A value to compare the estimates with, drawn as a line across the panel.
+    pub rule: Option<f64>,
     pub series: Vec<Series>,
 }
 
@@ -42,12 +46,15 @@ impl Panel {
         let spacing = self
             .spacing
             .unwrap_or_else(|| Spacing::of_measured(&values));
-        for Mark { value, interval } in self.estimates() {
+        for Mark {
+            value, interval, ..
+        } in self.estimates()
+        {
             let [low, high] = interval.unwrap_or([value; 2]);
             // A lower end close to zero would stretch a logarithmic scale over empty decades.
             values.extend([if low < value / 10.0 { value } else { low }, high]);
         }
-        values.extend(self.reach);
+        values.extend(self.reach.into_iter().chain(self.rule));
         Axis {
             name: self.name.clone(),
             scale: Scale::covering(&values, spacing),
@@ -63,11 +70,15 @@ pub(crate) struct LineChart {
     pub legend: Vec<(String, Style)>,
     pub x: Axis,
     pub panels: Vec<Panel>,
-    pub note: String,
 }
 
 impl LineChart {
-    pub(crate) fn svg(&self) -> String {
+    /// Whether the series are set apart along a numeric x, which a caption must say.
+    pub(crate) fn is_shifted(&self) -> bool {
+        !self.x.scale.named && self.legend.len() > 1
+    }
+
+    pub(crate) fn svg(&self, look: Look) -> String {
         let joined = !self.x.scale.named;
         let key = |(label, style): &(String, Style)| Key {
             label: label.clone(),
@@ -79,7 +90,17 @@ impl LineChart {
             line: None,
             marker: None,
         });
-        let keys: Vec<Key> = title.chain(self.legend.iter().map(key)).collect();
+        let mut marks = self.panels.iter().flat_map(Panel::estimates);
+        let bounded = marks.any(|mark| mark.lower_bound);
+        let bound = bounded.then(|| Key {
+            label: "overloaded: a lower bound".into(),
+            line: None,
+            marker: Some((Marker::UpArrow, INK, INK)),
+        });
+        let keys: Vec<Key> = title
+            .chain(self.legend.iter().map(key))
+            .chain(bound)
+            .collect();
         let ys: Vec<Axis> = self.panels.iter().map(Panel::axis).collect();
         let inset = (if joined { 12.0 } else { 0.0 }, 4.0);
         let layout = Layout {
@@ -87,16 +108,12 @@ impl LineChart {
             right: 4.0,
             ..Layout::of_panels(ys.len())
         };
-        Page::svg(|page| {
+        Page::svg(look, |page| {
             page.heading(&self.heading);
             page.legend(&keys);
             Frame::stack(page, &self.x, &ys, layout, |page, frame, index| {
                 draw_panel(page, frame, &self.panels[index], joined);
             });
-            page.note(&self.note);
-            if joined && self.legend.len() > 1 {
-                page.note("Series are shifted slightly sideways, so that all show.");
-            }
         })
     }
 }
@@ -105,6 +122,13 @@ impl LineChart {
 fn draw_panel(page: &Page, frame: &Frame, panel: &Panel, joined: bool) {
     if panel.estimates().next().is_none() {
         return frame.remark(page, "No run has a value");
+    }
+    if let Some((_, y)) = panel.rule.map(|value| frame.at(0.0, value)) {
+        let dashed = Pen {
+            dash: Some((3.0, 2.0)),
+            ..Pen::solid(GREY, 0.6)
+        };
+        page.line([(frame.top_left.0, y), (frame.bottom_right.0, y)], dashed);
     }
     // Series with one place each, as strategies along x have, are apart already.
     let first_x = |series: &Series| series.points.first().map(|point| point.0);
@@ -135,9 +159,9 @@ fn draw_panel(page: &Page, frame: &Frame, panel: &Panel, joined: bool) {
     }
     for (index, Series { style, points }) in panel.series.iter().enumerate() {
         let pen = Pen::solid(style.colour, 0.7);
-        for (x, Mark { value, interval }) in points.iter().filter_map(|&(x, y)| Some((x, y?))) {
-            let centre = placed(index, x, value);
-            for end in interval.into_iter().flatten() {
+        for (x, mark) in points.iter().filter_map(|&(x, y)| Some((x, y?))) {
+            let centre = placed(index, x, mark.value);
+            for end in mark.interval.into_iter().flatten() {
                 let (x, y) = placed(index, x, end);
                 if frame.y.holds(end) {
                     page.line([centre, (x, y)], pen);
@@ -146,6 +170,13 @@ fn draw_panel(page: &Page, frame: &Frame, panel: &Panel, joined: bool) {
                     // It ends below the scale: the bar runs off the panel, with no cap.
                     page.line([centre, (x, frame.bottom_right.1)], pen);
                 }
+            }
+            if mark.lower_bound {
+                let above = (
+                    centre.0 + 2.0 * MARKER_RADIUS,
+                    centre.1 - 2.0 * MARKER_RADIUS,
+                );
+                page.marker(above, Marker::UpArrow, MARKER_RADIUS, style.colour, pen);
             }
             page.marker(centre, style.marker, MARKER_RADIUS, style.fill(), pen);
         }

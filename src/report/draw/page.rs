@@ -6,38 +6,66 @@ use plotters::prelude::{Color, DrawingArea, IntoDrawingArea, SVGBackend};
 use plotters::style::FontTransform;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::style::{Colour, GREY, INK, Key, Marker, Pen};
-use super::text::{Align, LEADING, NORMAL, SMALL, font, printable, shorten, width, wrap};
+use super::style::{Colour, INK, Key, Marker, Pen};
+use super::text::{Align, LEADING, NORMAL, printable};
+use crate::scenario::{Columns, Figures, Font};
 
-/// One IEEE column, which IEEEtran makes a hair narrower than 3.5 inches.
-pub(super) const WIDTH: f64 = 251.0;
 /// The blank edge of a page.
 pub(super) const MARGIN: f64 = 2.0;
 /// plotters takes whole coordinates, so a point is this many of them.
 const UNITS: f64 = 10.0;
 /// The radius of a marker in a line chart or a legend.
-pub(super) const MARKER_RADIUS: f64 = 2.1;
+pub(crate) const MARKER_RADIUS: f64 = 2.1;
 
 pub(crate) type Point = (f64, f64);
+
+/// What a scenario can choose about a page.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Look {
+    pub columns: Columns,
+    pub font: Font,
+}
+
+impl Look {
+    pub(crate) fn of(figures: &Figures) -> Self {
+        Self {
+            columns: figures.columns,
+            font: figures.font,
+        }
+    }
+
+    /// IEEEtran's `\columnwidth` or `\textwidth`, rounded down.
+    pub(crate) fn width(self) -> f64 {
+        match self.columns {
+            Columns::One => 251.0,
+            Columns::Two => 514.0,
+        }
+    }
+}
 
 /// A chart being drawn.
 pub(crate) struct Page<'a> {
     area: DrawingArea<SVGBackend<'a>, Shift>,
+    pub font: Font,
+    pub width: f64,
     /// Where the next part goes. What it is at the end is the page's height.
-    pub(super) cursor: f64,
+    pub cursor: f64,
     /// Where text is centred: on the page, and below a panel on that.
     pub(super) middle: f64,
 }
 
 impl Page<'_> {
     /// The SVG document of what `draw` puts on a new page.
-    pub(crate) fn svg(draw: impl FnOnce(&mut Page)) -> String {
+    pub(crate) fn svg(look: Look, draw: impl FnOnce(&mut Page)) -> String {
+        let width = look.width();
         let mut svg = String::new();
-        let size = (units(WIDTH), units(100.0 * WIDTH));
+        let size = (units(width), units(100.0 * width));
         let mut page = Page {
             area: SVGBackend::with_string(&mut svg, size).into_drawing_area(),
+            font: look.font,
+            width,
             cursor: MARGIN,
-            middle: WIDTH / 2.0,
+            middle: width / 2.0,
         };
         draw(&mut page);
         let height = (page.cursor + MARGIN).ceil();
@@ -47,9 +75,9 @@ impl Page<'_> {
         let (_, body) = svg
             .split_once('\n')
             .expect("the opening tag has its own line");
-        let (across, down) = (units(WIDTH), units(height));
+        let (across, down) = (units(width), units(height));
         format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}pt\" height=\"{height}pt\" \
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}pt\" height=\"{height}pt\" \
              viewBox=\"0 0 {across} {down}\" stroke-linejoin=\"round\">\n\
              <rect width=\"{across}\" height=\"{down}\" fill=\"#FFFFFF\"/>\n{}",
             body.replace(" opacity=\"1\"", "")
@@ -69,6 +97,29 @@ impl Page<'_> {
                 style,
             )),
         });
+    }
+
+    /// A line with a head at its end. One too short for a head is not drawn.
+    pub(crate) fn arrow(&self, line: &[Point], pen: Pen) {
+        let length = 3.0 + 1.2 * pen.width;
+        let Some(&tip) = line.last() else { return };
+        let Some(neck) = line
+            .iter()
+            .rposition(|&point| distance(point, tip) > length)
+        else {
+            return;
+        };
+        let shrink = length / distance(line[neck], tip);
+        let (dx, dy) = (
+            (line[neck].0 - tip.0) * shrink,
+            (line[neck].1 - tip.1) * shrink,
+        );
+        let behind_tip =
+            |back: f64, side: f64| (tip.0 + back * dx + side * dy, tip.1 + back * dy - side * dx);
+        let shaft = line[..=neck].iter().copied().chain([behind_tip(0.7, 0.0)]);
+        self.line(shaft, pen);
+        let head = [tip, behind_tip(1.0, 0.38), behind_tip(1.0, -0.38)];
+        self.polygon(head, pen.colour);
     }
 
     pub(crate) fn polygon(&self, corners: impl IntoIterator<Item = Point>, fill: Colour) {
@@ -109,6 +160,14 @@ impl Page<'_> {
             Marker::Triangle => &[(0.0, -1.2), (1.1, 0.75), (-1.1, 0.75)],
             Marker::Diamond => &[(0.0, -1.25), (1.1, 0.0), (0.0, 1.25), (-1.1, 0.0)],
             Marker::Wedge => &[(0.0, 1.2), (1.1, -0.75), (-1.1, -0.75)],
+            Marker::UpArrow => &[
+                (0.0, -1.7),
+                (0.7, -0.3),
+                (0.0, -0.3),
+                (0.0, 1.7),
+                (0.0, -0.3),
+                (-0.7, -0.3),
+            ],
         };
         let placed = corners
             .iter()
@@ -157,7 +216,9 @@ impl Page<'_> {
             Align::End => HPos::Right,
         };
         // Only the top anchor is written in a unit on which all renderers agree.
-        let style = font(size * UNITS)
+        let style = self
+            .font
+            .sized(size * UNITS)
             .transform(turn)
             .color(&colour)
             .pos(Pos::new(across, VPos::Top));
@@ -168,27 +229,22 @@ impl Page<'_> {
     }
 
     /// Adds wrapped text, centred as far as the page allows.
-    pub(super) fn paragraph(&mut self, text: &str, size: f64, colour: Colour) {
-        for line in wrap(text, size, WIDTH - 6.0 * MARGIN, 4) {
-            let half = width(&line, size) / 2.0 + MARGIN;
+    pub(super) fn paragraph(&mut self, text: &str) {
+        let size = NORMAL;
+        for line in self.font.wrap(text, size, self.width - 6.0 * MARGIN, 4) {
+            let half = self.font.width(&line, size) / 2.0 + MARGIN;
             let at = (
-                self.middle.min(WIDTH - half).max(half),
+                self.middle.min(self.width - half).max(half),
                 self.cursor + size * LEADING / 2.0,
             );
-            self.text(at, &line, size, Align::Middle, colour);
+            self.text(at, &line, size, Align::Middle, INK);
             self.cursor += size * LEADING;
         }
     }
 
-    /// Adds a line above the chart that says which case it shows. Empty text takes no room.
+    /// Adds a title above the chart. Empty text takes no room.
     pub(crate) fn heading(&mut self, text: &str) {
-        self.paragraph(text, NORMAL, INK);
-    }
-
-    /// Adds small print below the chart: what the marks are, and of how many values.
-    pub(crate) fn note(&mut self, text: &str) {
-        self.cursor += 2.0;
-        self.paragraph(text, SMALL, GREY);
+        self.paragraph(text);
     }
 
     /// Adds a legend in centred rows of its own, so that it covers no data.
@@ -202,10 +258,10 @@ impl Page<'_> {
         // Each row has its width, and its keys with their offsets and labels.
         let mut rows: Vec<(f64, Vec<_>)> = Vec::new();
         for key in keys {
-            let label = shorten(&key.label, NORMAL, WIDTH - 40.0);
-            let length = sample(key) + 3.0 + width(&label, NORMAL);
+            let label = self.font.shorten(&key.label, NORMAL, self.width - 40.0);
+            let length = sample(key) + 3.0 + self.font.width(&label, NORMAL);
             match rows.last_mut() {
-                Some((used, row)) if *used + GAP + length <= WIDTH - 3.0 * MARGIN => {
+                Some((used, row)) if *used + GAP + length <= self.width - 3.0 * MARGIN => {
                     row.push((*used + GAP, key, label));
                     *used += GAP + length;
                 }
@@ -215,7 +271,7 @@ impl Page<'_> {
         for (used, row) in rows {
             let y = self.cursor + 5.5;
             for (offset, key, label) in row {
-                let left = (WIDTH - used) / 2.0 + offset;
+                let left = (self.width - used) / 2.0 + offset;
                 let right = left + sample(key);
                 if let Some(pen) = key.line {
                     self.line([(left, y), (right, y)], pen);
@@ -229,6 +285,10 @@ impl Page<'_> {
             self.cursor += 11.0;
         }
     }
+}
+
+pub(crate) fn distance(a: Point, b: Point) -> f64 {
+    libm::hypot(a.0 - b.0, a.1 - b.1)
 }
 
 fn units(points: f64) -> u32 {

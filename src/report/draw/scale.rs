@@ -3,7 +3,7 @@
 //! A logarithm has no place for zero, but zero is often the finding: no attacks, no wrong items.
 //! A logarithmic scale that meets a zero gives it a place of its own, behind a break in the axis.
 
-use crate::report::number::{compact, decade, significant};
+use crate::report::number::{compact, decade, significant, ten_to_the};
 use crate::scenario::Spacing;
 
 /// The share of an axis between zero's place and the start of the logarithmic part.
@@ -265,14 +265,6 @@ fn tick_label(value: f64) -> String {
 
 fn power(exponent: i32) -> f64 {
     libm::pow(10.0, exponent.into())
-}
-
-fn ten_to_the(exponent: i32) -> String {
-    const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
-    let raise = |c: char| c.to_digit(10).map_or('⁻', |digit| RAISED[digit as usize]);
-    "10".chars()
-        .chain(exponent.to_string().chars().map(raise))
-        .collect()
 }
 
 fn extent(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {

@@ -38,6 +38,8 @@ pub(crate) enum Marker {
     Triangle,
     Diamond,
     Wedge,
+    /// Stands beside a value that is only a lower bound.
+    UpArrow,
 }
 
 /// The look of one series.

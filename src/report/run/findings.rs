@@ -7,8 +7,10 @@ use serde_json::Value;
 use crate::city::{METRICS, Metric, NodeKind, NodeRow, Outcome, Summary};
 use crate::files::Table;
 use crate::report::html::{Finding, Headline};
+use crate::report::labels;
 use crate::report::metrics::{LATE_SHARE, metric};
 use crate::report::number::{MISSING, counted, figure, quantity, whole, with_unit};
+use crate::scenario::Figures;
 
 const TIMES: [&str; 4] = [
     "ids_delay_s",
@@ -24,9 +26,9 @@ const COUNTS: [&str; 4] = [
 ];
 
 /// A summary whose figures can be looked up by the names of [`METRICS`].
-struct Figures(Value);
+struct Lookup(Value);
 
-impl Figures {
+impl Lookup {
     fn of(summary: &Summary) -> Self {
         Self(serde_json::json!(summary))
     }
@@ -62,20 +64,29 @@ fn shown(value: Option<f64>, unit: &str) -> String {
 
 /// What `fogmend run` prints.
 pub(crate) fn digest(summary: &Summary) -> String {
-    let figures = Figures::of(summary);
+    let lookup = Lookup::of(summary);
     let mut text = format!("{}\n\n", overview(summary));
     if summary.alerts > 0 {
-        let _ = writeln!(text, "{}", figures.spreads(TIMES.into_iter().map(metric)));
+        let _ = writeln!(text, "{}", lookup.spreads(TIMES.into_iter().map(metric)));
     }
     let _ = writeln!(
         text,
         "{}",
-        figures.totals(COUNTS.into_iter().map(metric), ["", ""])
+        lookup.totals(COUNTS.into_iter().map(metric), ["", ""])
     );
     for finding in findings(summary) {
         let _ = writeln!(text, "{}", finding.text);
     }
     text
+}
+
+/// The report's name.
+pub(super) fn title(figures: &Figures, summary: &Summary) -> String {
+    figures.title.clone().unwrap_or_else(|| {
+        let meters = summary.utilities.values().map(|totals| totals.meters).sum();
+        let strategy = labels::shown(figures, &summary.strategy);
+        format!("A city of {} under {strategy}", counted(meters, "meter"))
+    })
 }
 
 pub(super) fn overview(summary: &Summary) -> String {
@@ -203,12 +214,12 @@ pub(super) fn findings(summary: &Summary) -> Vec<Finding> {
 }
 
 pub(super) fn tables(outcome: &Outcome) -> Vec<Table> {
-    let figures = Figures::of(&outcome.summary);
+    let lookup = Lookup::of(&outcome.summary);
     vec![
-        figures.spreads(METRICS.iter()),
+        lookup.spreads(METRICS.iter()),
         utilities(&outcome.summary),
         nodes(&outcome.nodes),
-        figures.totals(METRICS.iter(), ["Metric", "Value"]),
+        lookup.totals(METRICS.iter(), ["Metric", "Value"]),
     ]
 }
 

@@ -2,7 +2,7 @@
 
 use crate::city::{AttackRow, Metric};
 use crate::report::draw::{
-    Axis, Chart, Frame, Key, Layout, Page, Pen, Point, Scale, Spacing, Style,
+    Axis, Chart, Frame, Key, Layout, Look, Page, Point, Scale, Spacing, Style,
 };
 use crate::report::metrics::metric;
 use crate::report::number::{counted, time_unit, whole, with_unit};
@@ -10,34 +10,35 @@ use crate::report::number::{counted, time_unit, whole, with_unit};
 /// A column of `attacks.csv`, and the metric that sums it up.
 type Column = (&'static str, fn(&AttackRow) -> Option<f64>);
 
-pub(super) fn detection_chart(attacks: &[AttackRow]) -> Chart {
-    let columns: [Column; 3] = [
-        ("detection_latency_s", |attack| attack.detection_latency_s),
-        ("ids_delay_s", |attack| attack.ids_delay_s),
+/// Detection latency with the smaller of its two parts. The larger would lie on the same curve.
+pub(super) fn detection_chart(attacks: &[AttackRow], look: Look) -> Chart {
+    let whole: Column = ("detection_latency_s", |attack| attack.detection_latency_s);
+    let parts: [Column; 2] = [
         ("assessment_time_s", |attack| attack.assessment_time_s),
+        ("ids_delay_s", |attack| attack.ids_delay_s),
     ];
-    Chart {
-        name: "detection-latency".into(),
-        caption: "The distribution of detection latency and of its two parts, the IDS delay and \
-                  the assessment time. Where assessment is quick, the sum lies on the IDS delay."
-            .into(),
-        svg: distributions(attacks, "Time", &columns),
-    }
+    let [assessment, delay] = parts.map(|part| attacks.iter().filter_map(part.1).sum::<f64>());
+    let subject = "The distribution of detection latency, which is the IDS delay plus the \
+                   assessment time, and of the smaller of those two.";
+    let columns = [whole, parts[usize::from(delay < assessment)]];
+    distributions("detection-latency", subject, attacks, &columns, look)
 }
 
-pub(super) fn recovery_chart(attacks: &[AttackRow]) -> Chart {
+pub(super) fn recovery_chart(attacks: &[AttackRow], look: Look) -> Chart {
     let column: Column = ("recovery_time_s", |attack| attack.recovery_time_s);
-    Chart {
-        name: "recovery-time".into(),
-        caption: "The distribution of recovery time, from an alert's arrival until the last \
-                  recovery that it set off had freed its items."
-            .into(),
-        svg: distributions(attacks, metric(column.0).label, &[column]),
-    }
+    let subject = "The distribution of recovery time, from an alert's arrival until the last \
+                   recovery that it set off had freed its items.";
+    distributions("recovery-time", subject, attacks, &[column], look)
 }
 
-/// The empirical distribution function of each column. The first is the chart's subject.
-fn distributions(rows: &[AttackRow], name: &str, columns: &[Column]) -> String {
+/// The empirical distribution function of each column.
+fn distributions(
+    name: &str,
+    subject: &str,
+    rows: &[AttackRow],
+    columns: &[Column],
+    look: Look,
+) -> Chart {
     let attacks: Vec<_> = rows
         .iter()
         .filter(|row| row.kind != "false_alarm")
@@ -63,29 +64,23 @@ fn distributions(rows: &[AttackRow], name: &str, columns: &[Column]) -> String {
         .copied()
         .collect();
     let x = Axis {
-        name: with_unit(name, symbol),
+        name: with_unit(
+            if let [only] = columns {
+                metric(only.0).label
+            } else {
+                "Time"
+            },
+            symbol,
+        ),
         scale: Scale::covering(&all, spacing),
     };
     let y = Axis {
         name: "Share of attacks within (%)".into(),
         scale: Scale::stepped(0.0, 100.0, 25.0),
     };
-    let pen = |index: usize| match (index, curves.len()) {
-        // A broad pale line stays visible beneath a part that is nearly all of it.
-        (0, 2..) => Pen::solid(Style::ALL[5].colour, 2.4),
-        (0, _) => Pen::solid(Style::ALL[1].colour, 1.2),
-        (1, _) => Pen {
-            colour: Style::ALL[3].colour,
-            ..Style::ALL[1].pen()
-        },
-        _ => Style {
-            dash: None,
-            ..Style::ALL[1]
-        }
-        .pen(),
-    };
+    let pen = |index: usize| Style::ALL[index].pen();
 
-    Page::svg(|page| {
+    let svg = Page::svg(look, |page| {
         if curves.len() > 1 {
             let keys = curves.iter().enumerate().map(|(index, (metric, _))| Key {
                 label: metric.label.into(),
@@ -113,11 +108,16 @@ fn distributions(rows: &[AttackRow], name: &str, columns: &[Column]) -> String {
                 page.line(staircase(frame, values), pen(index));
             }
         });
-        let counts = curves
-            .iter()
-            .map(|(metric, values)| (metric.label, values.len()));
-        page.note(&sample_sizes(attacks.len(), counts));
-    })
+    });
+    let counts = curves
+        .iter()
+        .map(|(metric, values)| (metric.label, values.len()));
+    Chart {
+        name: name.into(),
+        caption: format!("{subject} {}", sample_sizes(attacks.len(), counts)),
+        columns: look.columns,
+        svg,
+    }
 }
 
 /// A step for each of the ascending `values`, leaving out those too small to print.
@@ -167,7 +167,7 @@ mod tests {
             row("tariff", None),
             row("false_alarm", Some(9.0)),
         ];
-        let svg = recovery_chart(&rows).svg;
-        assert!(svg.contains("Of 2 attacks, those with a value. Recovery time: n = 1."));
+        let caption = recovery_chart(&rows, Look::default()).caption;
+        assert!(caption.ends_with("Of 2 attacks, those with a value. Recovery time: n = 1."));
     }
 }

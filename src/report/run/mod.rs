@@ -11,12 +11,13 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use findings::digest;
 
+use super::draw::Look;
 use super::html::Report;
 use super::rows::{damaged, read_rows};
 use super::{REPORT, chart_files};
 use crate::city::{Outcome, Summary};
 use crate::files::{Batch, InputError, csv_rows, read_text};
-use crate::scenario::Scenario;
+use crate::scenario::{Figures, Scenario};
 use crate::sweep::is_sweep_folder;
 
 const SUMMARY: &str = "summary.json";
@@ -121,26 +122,27 @@ impl RunFolder {
 
     /// Adds the charts and the page to `batch`, and commits it.
     fn draw(&self, mut batch: Batch, scenario: &str, outcome: &Outcome) -> io::Result<()> {
-        let mut charts = Vec::new();
+        let figures = Figures::of_saved(scenario);
+        let (look, mut charts) = (Look::of(&figures), Vec::new());
         if self.charts {
             charts.extend([
-                timeline::chart(&outcome.timeline),
-                map::chart(&outcome.nodes, &outcome.flows),
-                latency::detection_chart(&outcome.attacks),
-                latency::recovery_chart(&outcome.attacks),
+                timeline::chart(&outcome.timeline, look),
+                map::chart(&outcome.nodes, &outcome.flows, look),
+                latency::detection_chart(&outcome.attacks, look),
+                latency::recovery_chart(&outcome.attacks, look),
             ]);
         }
         let report = Report {
-            title: "A fogmend run".into(),
+            title: findings::title(&figures, &outcome.summary),
             subtitle: findings::overview(&outcome.summary),
-            headlines: vec![(String::new(), findings::headlines(&outcome.summary))],
+            headlines: findings::headlines(&outcome.summary),
             findings: findings::findings(&outcome.summary),
             charts: &charts,
             tables: findings::tables(outcome),
             scenario,
         };
         batch.write(self.path.join(REPORT), report.html()?)?;
-        chart_files::commit_with(batch, &self.path, &charts)
+        chart_files::commit_with(batch, &self.path, &charts, &figures)
     }
 }
 

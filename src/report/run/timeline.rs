@@ -1,10 +1,12 @@
 //! Damaged and blocked items over the time of a run.
 
 use crate::city::TimelineRow;
-use crate::report::draw::{Axis, Chart, Frame, Layout, Page, Pen, Scale, Spacing, Style, tint};
+use crate::report::draw::{
+    Axis, Chart, Frame, Layout, Look, Page, Pen, Scale, Spacing, Style, tint,
+};
 use crate::report::number::{quantity, time_unit, with_unit};
 
-pub(super) fn chart(rows: &[TimelineRow]) -> Chart {
+pub(super) fn chart(rows: &[TimelineRow], look: Look) -> Chart {
     let end = rows.last().map_or(0.0, |row| row.end_s);
     let (unit, symbol) = time_unit(end);
     let length = if end > 0.0 { end / unit } else { 1.0 };
@@ -42,7 +44,7 @@ pub(super) fn chart(rows: &[TimelineRow]) -> Chart {
     });
 
     let bucket = rows.first().map_or(0.0, |row| row.end_s - row.start_s);
-    let svg = Page::svg(|page| {
+    let svg = Page::svg(look, |page| {
         Frame::stack(page, &x, &ys, Layout::of_panels(2), |page, frame, index| {
             let (_, absence, peaks) = &panels[index];
             if peaks.iter().all(|&peak| peak == 0.0) {
@@ -60,16 +62,15 @@ pub(super) fn chart(rows: &[TimelineRow]) -> Chart {
             page.polygon(outline.clone(), tint(colour, 0.35));
             page.line(outline, Pen::solid(colour, 0.5));
         });
-        page.note(&format!(
-            "The peak in each bucket of {}.",
-            quantity(bucket, "s")
-        ));
     });
     Chart {
         name: "timeline".into(),
-        caption: "Damaged and blocked items over time. Each bucket shows its peak, so blocking \
-                  that lasts for moments looks as wide as a whole bucket."
-            .into(),
+        caption: format!(
+            "Damaged and blocked items over time. Each bucket of {} shows its peak, so blocking \
+             that lasts for moments looks as wide as a whole bucket.",
+            quantity(bucket, "s")
+        ),
+        columns: look.columns,
         svg,
     }
 }

@@ -8,16 +8,14 @@ use super::views::View;
 use crate::report::draw::Chart;
 use crate::report::labels;
 use crate::report::measure::Measure;
-use crate::scenario;
+use crate::scenario::{self, Figures};
 use crate::sweep::{Results, WRONG_SHARE};
 
 /// The most charts that one subject gets for the values of further axes.
 const MAX_SLICES: usize = 24;
 
-const DETECTION: &[&str] = &["detection_latency_s", "ids_delay_s", "assessment_time_s"];
-/// The usual charts, each with the measures of its panels.
-const SUBJECTS: [(&str, &[&str]); 5] = [
-    ("detection-latency", DETECTION),
+/// The usual charts after that of detection, each with the measures of its panels.
+const SUBJECTS: [(&str, &[&str]); 4] = [
     (
         "blocked-items",
         &["peak_blocked_items", "blocked_item_seconds"],
@@ -27,9 +25,12 @@ const SUBJECTS: [(&str, &[&str]); 5] = [
     ("wrong-share", &[WRONG_SHARE]),
 ];
 
+/// Good answers come first, since a halted city gives few wrong ones.
+const ANSWERS: [&str; 2] = ["good_answer_share", "wrong_answers"];
+
 /// The charts, and a sentence for each family of which only some were drawn.
-pub(super) fn draw(results: &Results) -> (Vec<Chart>, Vec<String>) {
-    let grid = Grid::new(results);
+pub(super) fn draw(results: &Results, figures: &Figures) -> (Vec<Chart>, Vec<String>) {
+    let grid = Grid::new(results, figures);
     let families = if results.charts.is_empty() {
         usual(&grid)
     } else {
@@ -64,45 +65,48 @@ pub(super) fn draw(results: &Results) -> (Vec<Chart>, Vec<String>) {
 
 fn usual<'a>(grid: &Grid<'a>) -> Vec<Family<'a>> {
     let x = View::default_x(&grid.axes);
-    let family = |name, view, measures| Family {
-        name,
+    let measures = |names: &[&str]| Measure::all(grid.figures, grid.results, names);
+    let family = |name: &str, view, names: &[&str]| Family {
+        name: name.into(),
         view,
-        measures,
-        x_spacing: None,
-        y_spacing: None,
+        measures: measures(names),
+        declared: None,
     };
-    let mut families = Vec::new();
-    for (name, measures) in SUBJECTS {
-        families.push(family(
-            name.into(),
-            View::lines(&grid.axes, x),
-            Measure::all(grid.results, measures),
-        ));
+    let lines = |(name, names)| family(name, View::lines(&grid.axes, x), names);
+    let detection = ["detection_latency_s", smaller_part(grid.results)];
+    let subjects = || {
+        [("detection-latency", &detection[..])]
+            .into_iter()
+            .chain(SUBJECTS)
+    };
+    let mut families: Vec<_> = subjects().map(lines).collect();
+    if measures(&ANSWERS[..1]).iter().any(Measure::exists) {
+        families.push(lines(("answers", &ANSWERS)));
     }
     if ids_errs(grid.results) {
-        families.push(family(
-            stem(MISREPAIRED),
-            View::lines(&grid.axes, x),
-            Measure::all(grid.results, &[MISREPAIRED]),
-        ));
+        families.push(lines(("misrepaired-items", &[MISREPAIRED])));
     }
     if let Some(view) = View::heat(&grid.axes, x) {
-        for measure in SUBJECTS
-            .iter()
-            .flat_map(|(_, measures)| *measures)
-            .filter(|name| **name != "ids_delay_s")
-        {
-            families.push(family(
-                format!("heat-{}", stem(measure)),
-                view,
-                Measure::all(grid.results, &[measure]),
-            ));
-        }
+        let all = subjects().flat_map(|(_, names)| names);
+        families.extend(all.map(|&name| family(&format!("heat-{}", stem(name)), view, &[name])));
     }
     families
 }
 
-fn declared<'a>(grid: &Grid<'a>, chart: &scenario::Chart) -> Option<Family<'a>> {
+/// Of the two parts of detection latency. The larger one would repeat the curve of the whole.
+fn smaller_part(results: &Results) -> &'static str {
+    let total = |name| {
+        let means = results
+            .points
+            .iter()
+            .filter_map(|point| point.estimate(results.column(name)?).mean);
+        means.sum::<f64>()
+    };
+    let parts = ["assessment_time_s", "ids_delay_s"];
+    parts[usize::from(total(parts[1]) < total(parts[0]))]
+}
+
+fn declared<'a>(grid: &Grid<'a>, chart: &'a scenario::Chart) -> Option<Family<'a>> {
     let x = grid.results.axis(&chart.x)?;
     let view = match &chart.series {
         Some(series) => View::Lines {
@@ -111,8 +115,10 @@ fn declared<'a>(grid: &Grid<'a>, chart: &scenario::Chart) -> Option<Family<'a>> 
         },
         None => View::heat(&grid.axes, x).unwrap_or_else(|| View::lines(&grid.axes, x)),
     };
-    let y = grid.results.column(&chart.y);
-    let with_parts = y == grid.results.column(DETECTION[0]);
+    let mut measure = Measure::named(grid.figures, grid.results, &chart.y)?;
+    if let Some(label) = &chart.y_label {
+        measure.label.clone_from(label);
+    }
     let plain = |c: char| c.is_alphanumeric() || "-_.".contains(c);
     Some(Family {
         name: chart
@@ -120,13 +126,8 @@ fn declared<'a>(grid: &Grid<'a>, chart: &scenario::Chart) -> Option<Family<'a>> 
             .as_ref()
             .map_or_else(|| stem(&chart.y), |name| name.replace(|c| !plain(c), "-")),
         view,
-        measures: if with_parts {
-            Measure::all(grid.results, DETECTION)
-        } else {
-            vec![Measure::named(grid.results, &chart.y)?]
-        },
-        x_spacing: chart.x_scale,
-        y_spacing: chart.y_scale,
+        measures: vec![measure],
+        declared: Some(chart),
     })
 }
 

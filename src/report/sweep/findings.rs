@@ -1,22 +1,26 @@
 //! A sweep in words and tables.
 
+use indexmap::IndexMap;
+
 use crate::files::Table;
-use crate::report::html::{Finding, Headline};
-use crate::report::labels;
-use crate::report::measure::{Measure, WRONG_RUNS};
-use crate::report::metrics::{LATE_SHARE, metric};
-use crate::report::number::{MISSING, counted, quantity, whole};
-use crate::sweep::{Point, Results, WRONG_SHARE};
+use crate::report::html::Finding;
+use crate::report::metrics::{LATE_SHARE, POOR_SHARE};
+use crate::report::number::{counted, figure, percent, plus_minus, whole};
+use crate::report::{labels, measure::Measure, series};
+use crate::scenario::Figures;
+use crate::sweep::{Estimate, Point, Results, WRONG_SHARE};
 
 pub(super) const MISREPAIRED: &str = "misrepaired_items";
+const GOOD_ANSWERS: &str = "good_answer_share";
 
 /// The measures in the tables.
-const COLUMNS: [&str; 8] = [
+const COLUMNS: [&str; 9] = [
     "detection_latency_s",
     "assessment_time_s",
     "recovery_time_s",
     "peak_blocked_items",
     "blocked_item_seconds",
+    GOOD_ANSWERS,
     "wrong_items",
     MISREPAIRED,
     WRONG_SHARE,
@@ -24,39 +28,49 @@ const COLUMNS: [&str; 8] = [
 
 /// Under an IDS that makes no mistakes, the misrepaired items are the wrong ones.
 pub(super) fn ids_errs(results: &Results) -> bool {
-    Group::all(results)
-        .iter()
-        .any(|group| group.misled_runs() > 0)
+    let groups = Group::all(&Figures::default(), results);
+    groups.iter().any(|group| group.misled_runs() > 0)
 }
 
-fn columns(results: &Results) -> Vec<Measure<'_>> {
+fn columns<'a>(figures: &Figures, results: &'a Results) -> Vec<Measure<'a>> {
     let mut names = COLUMNS.to_vec();
-    names.retain(|&name| name != MISREPAIRED || ids_errs(results));
-    Measure::all(results, &names)
+    names.retain(|&name| match name {
+        MISREPAIRED => ids_errs(results),
+        GOOD_ANSWERS => {
+            Measure::named(figures, results, name).is_some_and(|measure| measure.exists())
+        }
+        _ => true,
+    });
+    Measure::all(figures, results, &names)
 }
 
-/// The points of one strategy.
+/// The points of one series.
 struct Group<'a> {
     results: &'a Results,
-    strategy: &'a str,
+    name: String,
     points: Vec<&'a Point>,
 }
 
 impl<'a> Group<'a> {
-    /// In the order in which the strategies first appear.
-    fn all(results: &'a Results) -> Vec<Self> {
-        let mut groups = indexmap::IndexMap::<&str, Vec<&Point>>::new();
+    /// In the order in which they first appear.
+    fn all(figures: &Figures, results: &'a Results) -> Vec<Self> {
+        let mut groups = IndexMap::<String, Vec<&Point>>::new();
         for point in results.points.iter().filter(|point| !point.runs.is_empty()) {
-            groups.entry(&point.strategy).or_default().push(point);
+            groups
+                .entry(series::name(figures, results, point))
+                .or_default()
+                .push(point);
         }
-        groups
-            .into_iter()
-            .map(|(strategy, points)| Self {
-                results,
-                strategy,
-                points,
-            })
-            .collect()
+        let group = |(name, points)| Self {
+            results,
+            name,
+            points,
+        };
+        groups.into_iter().map(group).collect()
+    }
+
+    fn mean(&self, name: &str, point: &Point) -> Option<f64> {
+        point.estimate(self.results.column(name)?).mean
     }
 
     fn runs(&self) -> u64 {
@@ -77,83 +91,29 @@ impl<'a> Group<'a> {
             .count() as u64
     }
 
-    /// From the lowest to the highest of the points' means of a column.
-    fn range(&self, name: &str) -> Option<String> {
-        let column = self.results.column(name)?;
-        let means = || {
-            self.points
-                .iter()
-                .filter_map(|point| point.estimate(column).mean)
-        };
-        let ends = [means().reduce(f64::min)?, means().reduce(f64::max)?];
-        let [low, high] = ends.map(|mean| quantity(mean, &self.results.columns[column].unit));
-        Some(match (low.split_once(' '), high.split_once(' ')) {
-            _ if low == high => low,
-            (Some((number, unit)), Some((_, same))) if unit == same => {
-                format!("{number} to {high}")
-            }
-            _ => format!("{low} to {high}"),
-        })
-    }
-
-    fn headlines(&self) -> Vec<Headline> {
-        let detail = if self.points.len() > 1 {
-            "range of the points' means"
-        } else {
-            "mean"
-        };
-        let means = [
-            "detection_latency_s",
-            "recovery_time_s",
-            "peak_blocked_items",
-        ]
-        .map(|name| Headline {
-            label: metric(name).label.into(),
-            value: self.range(name).unwrap_or(MISSING.into()),
-            detail: detail.into(),
-        });
-        let wrong = Headline {
-            label: WRONG_RUNS.into(),
-            value: format!(
-                "{} of {}",
-                whole(self.runs_with(&["wrong_items"])),
-                whole(self.runs())
-            ),
-            detail: "over all points".into(),
-        };
-        means.into_iter().chain([wrong]).collect()
-    }
-
-    fn verdict(&self) -> Finding {
-        let (strategy, wrong) = (self.strategy, self.runs_with(&["wrong_items"]));
-        let measure =
-            Measure::named(self.results, "wrong_items").expect("every sweep has this column");
-        let mean = |point: &Point| measure.at(point).mean.unwrap_or(0.0);
-        let text = match self
+    fn verdict(&self, figures: &Figures) -> Finding {
+        let (name, wrong) = (&self.name, self.runs_with(&["wrong_items"]));
+        let runs = counted(self.runs(), "run");
+        let mean = |point| self.mean("wrong_items", point).unwrap_or(0.0);
+        let worst = self
             .points
             .iter()
-            .max_by(|a, b| mean(a).total_cmp(&mean(b)))
+            .max_by(|a, b| mean(a).total_cmp(&mean(b)));
+        let text = match worst
+            .zip(self.results.column("wrong_items"))
             .filter(|_| wrong > 0)
         {
-            None => format!(
-                "Under {strategy}, no item was left wrong in {}.",
-                counted(self.runs(), "run")
-            ),
-            Some(worst) => {
-                let axes = self.results.axes.iter().zip(worst.values.iter().copied());
-                let case = labels::case(
-                    axes.filter(|(axis, _)| axis.key != labels::STRATEGY && axis.values.len() > 1),
-                );
+            None => format!("Under {name}, no item was left wrong in {runs}."),
+            Some((worst, column)) => {
+                let half = worst
+                    .estimate(column)
+                    .interval
+                    .map_or(0.0, |[_, high]| high - mean(worst));
                 format!(
-                    "Under {strategy}, {} of {} left items wrong: {} items per run{}.",
+                    "Under {name}, {} of {runs} left items wrong: {} items per run{}.",
                     whole(wrong),
-                    counted(self.runs(), "run"),
-                    measure.cell(measure.at(worst), worst.runs.len()),
-                    if case.is_empty() {
-                        case
-                    } else {
-                        format!(" at the worst point ({case})")
-                    },
+                    plus_minus(mean(worst), half),
+                    self.at_worst(figures, worst),
                 )
             }
         };
@@ -161,6 +121,37 @@ impl<'a> Group<'a> {
             text,
             warning: wrong > 0,
         }
+    }
+
+    /// " at the worst point (Attack rate: 4/h)", unless there is only one.
+    fn at_worst(&self, figures: &Figures, point: &Point) -> String {
+        let axes = self.results.axes.iter().zip(point.values.iter().copied());
+        let others = axes.filter(|(axis, _)| {
+            ![labels::STRATEGY, labels::VARIANT].contains(&axis.key.as_str())
+                && axis.values.len() > 1
+        });
+        match labels::case(figures, others).as_str() {
+            "" => String::new(),
+            case => format!(" at the worst point ({case})"),
+        }
+    }
+
+    /// A halt leaves no item wrong and gives few wrong answers, so the verdict needs this beside it.
+    fn answers(&self, figures: &Figures) -> Option<Finding> {
+        let shares = self
+            .points
+            .iter()
+            .filter_map(|point| Some((self.mean(GOOD_ANSWERS, point)?, point)));
+        let (share, worst) = shares.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let text = format!(
+            "Under {}, only {} of the queries were answered rightly and in time, with {} wrong answers per run{}.",
+            self.name,
+            percent(share),
+            figure(self.mean("wrong_answers", worst)?),
+            self.at_worst(figures, worst),
+        );
+        let warning = share < POOR_SHARE;
+        warning.then_some(Finding { text, warning })
     }
 
     /// The runs in which the IDS made a mistake.
@@ -174,7 +165,7 @@ impl<'a> Group<'a> {
         (misled > 0).then(|| Finding {
             text: format!(
                 "Under {}, the IDS missed attacks or raised false alarms in {}. Judged by what it reported, {} of all {} left items wrong.",
-                self.strategy,
+                self.name,
                 counted(misled, "run"),
                 whole(self.runs_with(&[MISREPAIRED])),
                 whole(self.runs()),
@@ -184,17 +175,17 @@ impl<'a> Group<'a> {
     }
 
     fn lateness(&self) -> Option<Finding> {
-        let [late, all] = ["late_alerts", "alerts"].map(|name| Measure::named(self.results, name));
-        let (late, all) = (late?, all?);
         let is_late = |point: &&&Point| {
-            let means = late.at(point).mean.zip(all.at(point).mean);
+            let means = self
+                .mean("late_alerts", point)
+                .zip(self.mean("alerts", point));
             means.is_some_and(|(late, all)| late > LATE_SHARE * all)
         };
         let points = self.points.iter().filter(is_late).count() as u64;
         (points > 0).then(|| Finding {
             text: format!(
                 "Under {}, at {} many alerts came after the duration and met an idle city, so the times are too short.",
-                self.strategy,
+                self.name,
                 counted(points, "point")
             ),
             warning: true,
@@ -202,24 +193,28 @@ impl<'a> Group<'a> {
     }
 
     fn troubles(&self) -> impl Iterator<Item = Finding> {
-        let troubles = [
+        let troubles: [(&[&str], &str); 4] = [
             (
-                ["backlog_alerts", "backlog_transactions"],
+                &["overloaded"],
+                "ended overloaded: a backlog kept growing, so those times are lower bounds",
+            ),
+            (
+                &["backlog_alerts", "backlog_transactions"],
                 "had a backlog when the duration ended",
             ),
             (
-                ["unfinished_alerts", "still_blocked_items"],
+                &["unfinished_alerts", "still_blocked_items"],
                 "had a recovery that never ended, which the times leave out",
+            ),
+            (
+                &["unconverged_alerts"],
+                "had a recovery that gave up, which the times leave out",
             ),
         ];
         troubles.into_iter().filter_map(|(columns, trouble)| {
-            let runs = Some(self.runs_with(&columns)).filter(|&runs| runs > 0)?;
+            let runs = Some(self.runs_with(columns)).filter(|&runs| runs > 0)?;
             Some(Finding {
-                text: format!(
-                    "Under {}, {} {trouble}.",
-                    self.strategy,
-                    counted(runs, "run")
-                ),
+                text: format!("Under {}, {} {trouble}.", self.name, counted(runs, "run")),
                 warning: true,
             })
         })
@@ -240,95 +235,133 @@ pub(super) fn overview(results: &Results) -> String {
     )
 }
 
-/// For each strategy, the same four figures.
-pub(super) fn headlines(results: &Results) -> Vec<(String, Vec<Headline>)> {
-    let row = |group: &Group| (format!("Strategy {}", group.strategy), group.headlines());
-    Group::all(results).iter().map(row).collect()
+/// The report's name, if the scenario gives none: "The effect of attack rate on paper and exact".
+pub(super) fn title(figures: &Figures, results: &Results) -> String {
+    let groups = Group::all(figures, results);
+    let mut names: Vec<_> = groups.iter().map(|group| group.name.as_str()).collect();
+    let series = match names.pop() {
+        None => "recovery".into(),
+        Some(_) if names.len() > 5 => format!("{} variants", groups.len()),
+        Some(last) if names.is_empty() => last.into(),
+        Some(last) => format!("{} and {last}", names.join(", ")),
+    };
+    let axes = results.axes.iter().filter(|axis| {
+        ![labels::STRATEGY, labels::VARIANT].contains(&axis.key.as_str()) && axis.values.len() > 1
+    });
+    let axes: Vec<_> = axes.map(|axis| labels::name(figures, axis)).collect();
+    match axes.len() {
+        0 => format!("Recovery under {series}"),
+        1..=3 => format!("The effect of {} under {series}", labels::listed(axes)),
+        count => format!("The effect of {count} parameters under {series}"),
+    }
 }
 
-pub(super) fn findings(results: &Results) -> Vec<Finding> {
-    let groups = Group::all(results);
-    groups
+/// First each series' verdict, then what qualifies it.
+pub(super) fn findings(figures: &Figures, results: &Results) -> Vec<Finding> {
+    let groups = Group::all(figures, results);
+    let verdicts = groups
         .iter()
-        .flat_map(|group| [Some(group.verdict()), group.blame()])
+        .flat_map(|group| [Some(group.verdict(figures)), group.blame()]);
+    verdicts
         .flatten()
+        .chain(groups.iter().filter_map(|group| group.answers(figures)))
         .chain(groups.iter().flat_map(Group::troubles))
         .chain(groups.iter().filter_map(Group::lateness))
         .collect()
 }
 
 /// A row for each point.
-pub(super) fn summary(results: &Results) -> Table {
-    let measures = columns(results);
-    let rows = results.points.iter().map(|point| {
-        let cells = measures
-            .iter()
-            .map(|measure| measure.cell(measure.at(point), point.runs.len()));
-        values(results, point)
-            .chain([point.runs.len().to_string()])
-            .chain(cells)
-            .collect()
+pub(super) fn summary(figures: &Figures, results: &Results) -> Table {
+    let points = || results.points.iter();
+    let rows =
+        points().map(|point| values(figures, results, point, [point.runs.len().to_string()]));
+    let mut table =
+        Table::new(head(figures, results, &["n"]), rows).numbers_from(results.axes.len());
+    let mut note = "Means over n runs ± half the 95% Student-t interval; the share of runs that ended \
+                    wrong has its 95% Wilson interval. A dash stands for a time that never occurred."
+        .to_owned();
+    let mut bounded = false;
+    for measure in columns(figures, results) {
+        let estimates: Vec<_> = points()
+            .map(|point| (measure.at(point), point.runs.len()))
+            .collect();
+        let cells = measure
+            .cells(&estimates)
+            .into_iter()
+            .zip(points())
+            .map(|(cell, point)| {
+                let bound = measure.is_lower_bound_at(point) && measure.at(point).n > 0;
+                bounded |= bound;
+                if bound { format!("≥ {cell}") } else { cell }
+            });
+        add_column(&mut table, &measure, cells);
+    }
+    if bounded {
+        note += " A ≥ marks a lower bound, at a point with overloaded runs.";
+    }
+    let title = match (&figures.title, &Group::all(figures, results)[..]) {
+        (Some(title), _) => title.clone(),
+        (None, [only]) => format!("Summary for {}", only.name),
+        (None, _) => "Summary".into(),
+    };
+    table.titled(title, note)
+}
+
+/// A row for each pair of strategies, or of variants, at each combination of the other axes.
+pub(super) fn differences(figures: &Figures, results: &Results) -> Option<Table> {
+    let pairs = Some(results.comparisons()).filter(|pairs| !pairs.is_empty())?;
+    let complete = results.column("wrong_items")?;
+    let counts: Vec<_> = pairs
+        .iter()
+        .map(|pair| pair.difference(complete).n)
+        .collect();
+    let rows = pairs.iter().zip(&counts).map(|(pair, count)| {
+        let baseline = series::name(figures, results, pair.baseline);
+        values(figures, results, pair.point, [baseline, count.to_string()])
     });
-    Table {
-        title: match &Group::all(results)[..] {
-            [only] => format!("Summary for strategy {}", only.strategy),
-            _ => "Summary".into(),
-        },
-        note: "Means over n runs ± half the 95% Student-t interval; the share of runs that ended \
-             wrong has its 95% Wilson interval. A dash stands for a time that never occurred."
-            .into(),
-        words: results.axes.len(),
-        head: head(results, &["n"], &measures),
-        rows: rows.collect(),
+    let mut table = Table::new(head(figures, results, &["Baseline", "n"]), rows);
+    for measure in columns(figures, results) {
+        if let Some(column) = measure.column() {
+            let differences = pairs
+                .iter()
+                .map(|pair| measure.scaled(pair.difference(column)));
+            let estimates: Vec<(Estimate, usize)> =
+                differences.zip(counts.iter().copied()).collect();
+            add_column(&mut table, &measure, measure.cells(&estimates));
+        }
+    }
+    let note = "The row's figure minus the baseline's, over n pairs of runs with the same seed: \
+                means ± half the 95% Student-t interval.";
+    Some(
+        table
+            .titled("Paired differences", note)
+            .numbers_from(results.axes.len() + 1),
+    )
+}
+
+fn add_column(table: &mut Table, measure: &Measure, cells: impl IntoIterator<Item = String>) {
+    table.head.push(measure.title());
+    for (row, cell) in table.rows.iter_mut().zip(cells) {
+        row.push(cell);
     }
 }
 
-/// A row for each pair of strategies at each combination of the other axes.
-pub(super) fn differences(results: &Results) -> Option<Table> {
-    let mut measures = columns(results);
-    measures.retain(|measure| measure.column().is_some());
-    let comparisons = results.comparisons();
-    let rows = comparisons.iter().map(|pair| {
-        let estimates = measures
-            .iter()
-            .filter_map(|measure| Some(measure.scaled(pair.difference(measure.column()?))));
-        let estimates: Vec<_> = estimates.collect();
-        let pairs = estimates
-            .iter()
-            .map(|estimate| estimate.n)
-            .max()
-            .unwrap_or(0);
-        let cells = measures
-            .iter()
-            .zip(estimates)
-            .map(|(measure, estimate)| measure.cell(estimate, pairs));
-        values(results, pair.point)
-            .chain([pair.baseline.strategy.clone(), pairs.to_string()])
-            .chain(cells)
-            .collect()
-    });
-    (!comparisons.is_empty()).then(|| Table {
-        title: "Paired differences".into(),
-        note: "The strategy minus the baseline, over n pairs of runs with the same workload and \
-               attacks: means ± half the 95% Student-t interval."
-            .into(),
-        words: results.axes.len() + 1,
-        head: head(results, &["Baseline", "n"], &measures),
-        rows: rows.collect(),
-    })
+/// The axes' names, and then `more`.
+fn head(figures: &Figures, results: &Results, more: &[&str]) -> Vec<String> {
+    let axes = results.axes.iter().map(|axis| labels::name(figures, axis));
+    axes.chain(more.iter().map(|&name| name.into())).collect()
 }
 
-fn head(results: &Results, between: &[&str], measures: &[Measure]) -> Vec<String> {
-    let axes = results.axes.iter().map(labels::name);
-    axes.chain(between.iter().map(|&name| name.into()))
-        .chain(measures.iter().map(Measure::title))
+/// A point's value on each axis, and then `more`.
+fn values(
+    figures: &Figures,
+    results: &Results,
+    point: &Point,
+    more: impl IntoIterator<Item = String>,
+) -> Vec<String> {
+    let values = results.axes.iter().zip(&point.values);
+    values
+        .map(|(axis, &value)| labels::value(figures, axis, value))
+        .chain(more)
         .collect()
-}
-
-fn values(results: &Results, point: &Point) -> impl Iterator<Item = String> {
-    results
-        .axes
-        .iter()
-        .zip(&point.values)
-        .map(|(axis, &value)| labels::value(axis, value))
 }

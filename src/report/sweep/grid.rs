@@ -4,11 +4,13 @@ use std::collections::HashMap;
 
 use super::sample::Sample;
 use super::views::{View, is_numeric, moved};
-use crate::recovery::Builtin;
-use crate::report::draw::{self, Chart, HeatMap, LineChart, Panel, Scale, Series, Spacing, Style};
-use crate::report::labels::{self, STRATEGY};
+use crate::report::draw::{
+    self, Chart, HeatMap, LineChart, Look, Panel, Scale, Series, Spacing, Style,
+};
+use crate::report::labels::{self, STRATEGY, VARIANT};
 use crate::report::measure::Measure;
-use crate::scenario::{Axis, AxisValue};
+use crate::report::series;
+use crate::scenario::{self, Axis, AxisValue, Figures};
 use crate::sweep::{Point, Results};
 
 /// Charts that differ only in the values at which they hold further axes.
@@ -17,29 +19,34 @@ pub(super) struct Family<'a> {
     pub view: View,
     /// A panel for each. A heat map shows the first.
     pub measures: Vec<Measure<'a>>,
-    /// `None` leaves the choice to the values.
-    pub x_spacing: Option<Spacing>,
-    pub y_spacing: Option<Spacing>,
+    /// The entry of `[[charts]]` that asks for them, if one does.
+    pub declared: Option<&'a scenario::Chart>,
 }
 
-impl Family<'_> {
+impl<'a> Family<'a> {
+    /// What the scenario says about one thing, if anything.
+    fn wish<T>(&self, part: impl FnOnce(&'a scenario::Chart) -> Option<T>) -> Option<T> {
+        self.declared.and_then(part)
+    }
+
     /// A share is shown on its whole range, evenly, unless the scenario says otherwise.
     fn spacing(&self, measure: &Measure) -> Option<Spacing> {
-        self.y_spacing
-            .or(measure.ceiling().map(|_| Spacing::Linear))
+        let even = measure.ceiling().map(|_| Spacing::Linear);
+        self.wish(|chart| chart.y_scale).or(even)
     }
 }
 
 /// A sweep's points, by their values on its axes.
 pub(super) struct Grid<'a> {
     pub results: &'a Results,
+    pub figures: &'a Figures,
     /// Those of the sweep. If all points have one strategy, that is a further axis of one value.
     pub axes: Vec<Axis>,
     points: HashMap<&'a [usize], &'a Point>,
 }
 
 impl<'a> Grid<'a> {
-    pub(super) fn new(results: &'a Results) -> Self {
+    pub(super) fn new(results: &'a Results, figures: &'a Figures) -> Self {
         let mut axes = results.axes.clone();
         let strategy = &results.points[0].strategy;
         if results.strategy_axis().is_none()
@@ -65,6 +72,7 @@ impl<'a> Grid<'a> {
             .collect();
         Self {
             results,
+            figures,
             axes,
             points,
         }
@@ -84,38 +92,85 @@ impl<'a> Grid<'a> {
                 .map(|axis| (&self.axes[axis], slice[axis]))
         };
         let varies = |(axis, _): &(&Axis, usize)| axis.values.len() > 1;
-        let heading = labels::case(held().filter(|held| varies(held) || held.0.key == STRATEGY));
-        let suffix = held()
+        let case = held().filter(|held| varies(held) || held.0.key == STRATEGY);
+        let case = labels::case(self.figures, case);
+        let slugs = held()
             .filter(varies)
-            .map(|(axis, value)| format!("-{}", labels::slug(&labels::value(axis, value))));
-        let (svg, shown, axes) = match family.view {
+            .map(|(axis, value)| labels::slug(&labels::text(axis, value)));
+        let suffix: String = slugs
+            .flat_map(|slug| format!("-{slug}").chars().collect::<Vec<_>>())
+            .take(100)
+            .collect();
+        let look = Look {
+            columns: family
+                .wish(|chart| chart.columns)
+                .unwrap_or(self.figures.columns),
+            ..Look::of(self.figures)
+        };
+        let heading = family.wish(|chart| chart.title.clone()).unwrap_or_default();
+
+        let mut sample = Sample::default();
+        let (svg, shown, names, note) = match family.view {
             View::Lines { x, series } => {
-                let chart = self.lines(family, slice, x, series, heading.clone());
-                (chart.svg(), &family.measures[..], vec![x])
+                let chart = self.lines(family, slice, x, series, heading, &mut sample);
+                let mut note = sample.note(&family.measures[0], true);
+                if chart.is_shifted() {
+                    note += " Series are shifted slightly sideways, so that all show.";
+                }
+                (
+                    chart.svg(look),
+                    &family.measures[..],
+                    vec![self.x_name(family, x)],
+                    note,
+                )
             }
             View::Heat { x, y } => {
-                let chart = self.heat(family, slice, x, y, heading.clone());
-                (chart.svg(), &family.measures[..1], vec![x, y])
+                let chart = self.heat(family, slice, [x, y], heading, &mut sample);
+                let names = vec![
+                    self.x_name(family, x),
+                    labels::name(self.figures, &self.axes[y]),
+                ];
+                let note = sample.note(&family.measures[0], false);
+                (chart.svg(look), &family.measures[..1], names, note)
             }
         };
-        let subject = format!(
-            "The effect of {} on {}.",
-            labels::listed(axes.iter().map(|&axis| labels::name(&self.axes[axis]))),
-            labels::listed(shown.iter().map(|measure| &measure.label)),
-        );
+        let subject = family
+            .wish(|chart| chart.caption.clone())
+            .unwrap_or_else(|| {
+                let measures = labels::listed(shown.iter().map(|measure| &measure.label));
+                format!("The effect of {} on {measures}", labels::listed(names))
+            });
+        let sentences = [&subject, &case, &note].map(|text| text.trim());
+        let sentences = sentences
+            .iter()
+            .filter(|text| !text.is_empty())
+            .map(|text| {
+                let stop = if text.ends_with(['.', '?', '!']) {
+                    ""
+                } else {
+                    "."
+                };
+                format!("{text}{stop}")
+            });
         Chart {
-            name: family.name.clone()
-                + &suffix
-                    .collect::<String>()
-                    .chars()
-                    .take(100)
-                    .collect::<String>(),
-            caption: if heading.is_empty() {
-                subject
-            } else {
-                format!("{subject} {heading}.")
-            },
+            name: family.name.clone() + &suffix,
+            caption: sentences.collect::<Vec<_>>().join(" "),
+            columns: look.columns,
             svg,
+        }
+    }
+
+    fn x_name(&self, family: &Family, x: usize) -> String {
+        let wished = family.wish(|chart| chart.x_label.clone());
+        wished.unwrap_or_else(|| labels::name(self.figures, &self.axes[x]))
+    }
+
+    /// The look of the series that `point` has its value of `axis` in.
+    fn style(&self, axis: usize, point: &[usize]) -> Style {
+        match self.axes[axis].key.as_str() {
+            STRATEGY => series::of_strategy(self.results, &self.point(point).strategy),
+            VARIANT => series::style(self.results, self.point(point)),
+            _ => series::of_value(point[axis]),
         }
     }
 
@@ -126,7 +181,9 @@ impl<'a> Grid<'a> {
         x: usize,
         series: Option<usize>,
         heading: String,
+        sample: &mut Sample,
     ) -> LineChart {
+        let is_named = |axis: &Axis| axis.key == STRATEGY || axis.key == VARIANT;
         let axis = &self.axes[x];
         let places = places(axis);
         let scale = if is_numeric(axis) {
@@ -134,11 +191,13 @@ impl<'a> Grid<'a> {
             Scale::swept(
                 &numbers,
                 family
-                    .x_spacing
+                    .wish(|chart| chart.x_scale)
                     .unwrap_or_else(|| Spacing::of_swept(&numbers)),
             )
         } else {
-            Scale::categories((0..places.len()).map(|value| labels::value(axis, value)))
+            Scale::categories(
+                (0..places.len()).map(|value| labels::value(self.figures, axis, value)),
+            )
         };
         let along = |start: &[usize]| -> Vec<(f64, &Point)> {
             places
@@ -151,22 +210,22 @@ impl<'a> Grid<'a> {
             Some(series) => {
                 let axis = &self.axes[series];
                 for value in 0..axis.values.len() {
-                    legend.push((labels::value(axis, value), style(axis, value)));
-                    lines.push((style(axis, value), along(&moved(slice, series, value))));
+                    let start = moved(slice, series, value);
+                    let style = self.style(series, &start);
+                    legend.push((labels::value(self.figures, axis, value), style));
+                    lines.push((style, along(&start)));
                 }
             }
-            // Each point has the look of its strategy, which may be what runs along x.
-            None if axis.key == STRATEGY => {
-                lines.extend(
-                    along(slice)
-                        .into_iter()
-                        .map(|point| (strategy_style(&point.1.strategy), vec![point])),
-                );
+            // Each point has the look of its strategy or variant, which may be what runs along x.
+            None if is_named(axis) => {
+                let points = places.iter().zip(along(slice));
+                lines.extend(points.map(|(&(_, value), point)| {
+                    (self.style(x, &moved(slice, x, value)), vec![point])
+                }));
             }
-            None => lines.push((strategy_style(&self.point(slice).strategy), along(slice))),
+            None => lines.push((series::style(self.results, self.point(slice)), along(slice))),
         }
 
-        let mut sample = Sample::default();
         let panels = family.measures.iter().map(|measure| {
             let series = lines.iter().map(|(style, points)| Series {
                 style: *style,
@@ -179,24 +238,22 @@ impl<'a> Grid<'a> {
                 name: measure.title(),
                 spacing: family.spacing(measure),
                 reach: measure.ceiling(),
+                rule: None,
                 series: series.collect(),
             }
         });
-        let panels = panels.collect();
-        let note = sample.note(&family.measures[0], true);
         LineChart {
             heading,
             legend_title: series
                 .map(|axis| &self.axes[axis])
-                .filter(|axis| axis.key != STRATEGY)
-                .map(labels::name),
+                .filter(|axis| !is_named(axis))
+                .map(|axis| labels::name(self.figures, axis)),
             legend,
             x: draw::Axis {
-                name: labels::title(axis),
+                name: labels::titled(&self.x_name(family, x), axis),
                 scale,
             },
-            panels,
-            note,
+            panels: panels.collect(),
         }
     }
 
@@ -204,14 +261,14 @@ impl<'a> Grid<'a> {
         &self,
         family: &Family,
         slice: &[usize],
-        x: usize,
-        y: usize,
+        [x, y]: [usize; 2],
         heading: String,
+        sample: &mut Sample,
     ) -> HeatMap {
         let measure = &family.measures[0];
         let [columns, rows] = [x, y].map(|axis| places(&self.axes[axis]));
-        let axis = |axis: usize, places: &[(f64, usize)]| draw::Axis {
-            name: labels::title(&self.axes[axis]),
+        let axis = |name: String, places: &[(f64, usize)]| draw::Axis {
+            name,
             scale: Scale::cells(&places.iter().map(|place| place.0).collect::<Vec<_>>()),
         };
         // The scale covers the whole sweep, so that a colour means the same in each chart.
@@ -225,25 +282,24 @@ impl<'a> Grid<'a> {
         let spacing = family
             .spacing(measure)
             .unwrap_or_else(|| Spacing::of_measured(&means));
-        let mut sample = Sample::default();
         let cells = rows.iter().map(|&(_, row)| {
             let points = columns
                 .iter()
                 .map(|&(_, column)| self.point(&moved(&moved(slice, y, row), x, column)));
-            points
-                .map(|point| Some(sample.mark(measure, point)?.value))
-                .collect()
+            points.map(|point| sample.mark(measure, point)).collect()
         });
         HeatMap {
             heading,
-            x: axis(x, &columns),
-            y: axis(y, &rows),
+            x: axis(
+                labels::titled(&self.x_name(family, x), &self.axes[x]),
+                &columns,
+            ),
+            y: axis(labels::title(self.figures, &self.axes[y]), &rows),
             colour: draw::Axis {
                 name: measure.title(),
                 scale: Scale::covering(&means, spacing),
             },
             rows: cells.collect(),
-            note: sample.note(measure, false),
         }
     }
 }
@@ -256,22 +312,4 @@ fn places(axis: &Axis) -> Vec<(f64, usize)> {
         .collect();
     places.sort_by(|a, b| a.0.total_cmp(&b.0));
     places
-}
-
-/// The first styles belong to the strategies, so the values of any other axis start after them.
-fn style(axis: &Axis, value: usize) -> Style {
-    if axis.key == STRATEGY {
-        strategy_style(&axis.values[value].text)
-    } else {
-        Style::nth(Builtin::ALL.len() + value)
-    }
-}
-
-fn strategy_style(name: &str) -> Style {
-    let mut strategies = Builtin::ALL.iter();
-    Style::nth(
-        strategies
-            .position(|strategy| strategy.name() == name)
-            .unwrap_or(Builtin::ALL.len()),
-    )
 }

@@ -12,15 +12,30 @@ use std::io;
 use std::path::Path;
 
 use super::html::{Finding, Report};
-use super::{REPORT, chart_files};
+use super::{REPORT, chart_files, latex};
 use crate::files::Batch;
+use crate::scenario::Figures;
 use crate::sweep::Results;
 
-/// Writes `charts/`, `summary.tex` and `report.html` beside a sweep's CSV files. Returns what the
-/// sweep found, in a few lines for the terminal.
+/// [`write_sweep_report`] with its charts.
 pub(crate) fn write_sweep(results: &Results, folder: &Path) -> io::Result<String> {
-    let (charts, omissions) = charts::draw(results);
-    let mut findings = findings::findings(results);
+    write_sweep_report(results, folder, true)
+}
+
+/// Writes `summary.tex` and `report.html` beside a sweep's CSV files, and if it `draws`, `charts/` and
+/// `figures.tex`. Returns what the sweep found, in a few lines for the terminal.
+pub(crate) fn write_sweep_report(
+    results: &Results,
+    folder: &Path,
+    draws: bool,
+) -> io::Result<String> {
+    let figures = &Figures::of_saved(&results.scenario);
+    let (charts, omissions) = if draws {
+        charts::draw(results, figures)
+    } else {
+        Default::default()
+    };
+    let mut findings = findings::findings(figures, results);
     findings.extend(omissions.into_iter().map(|text| Finding {
         text,
         warning: true,
@@ -37,22 +52,28 @@ pub(crate) fn write_sweep(results: &Results, folder: &Path) -> io::Result<String
         }),
     );
 
-    let summary = findings::summary(results);
+    let summary = findings::summary(figures, results);
     let mut batch = Batch::default();
-    batch.write(folder.join("summary.tex"), summary.latex())?;
+    batch.write(
+        folder.join("summary.tex"),
+        latex::table(&summary, "summary", figures),
+    )?;
     let report = Report {
-        title: "A fogmend sweep".into(),
+        title: figures
+            .title
+            .clone()
+            .unwrap_or_else(|| findings::title(figures, results)),
         subtitle: findings::overview(results),
-        headlines: findings::headlines(results),
+        headlines: Vec::new(),
         findings,
         charts: &charts,
         tables: [summary]
             .into_iter()
-            .chain(findings::differences(results))
+            .chain(findings::differences(figures, results))
             .collect(),
         scenario: &results.scenario,
     };
     batch.write(folder.join(REPORT), report.html()?)?;
-    chart_files::commit_with(batch, folder, &charts)?;
+    chart_files::commit_with(batch, folder, &charts, figures)?;
     Ok(digest)
 }

@@ -1,20 +1,24 @@
-//! The marks of one chart, and the note that says what they rest on.
+//! The marks of one chart, and the part of its caption that says what they rest on.
 
 use crate::report::draw::Mark;
 use crate::report::measure::Measure;
 use crate::sweep::{Estimate, Point};
 
-/// What the marks of one chart rest on, gathered for its note.
+/// What the marks of one chart rest on, gathered for its caption.
 #[derive(Default)]
 pub(super) struct Sample {
     /// The fewest and the most runs behind a mark.
     runs: Option<(usize, usize)>,
+    /// Whether an interval was cut at zero, and at 100%.
     cut: bool,
+    capped: bool,
     gaps: bool,
+    overloaded: bool,
+    lower_bounds: bool,
 }
 
 impl Sample {
-    /// Student's interval may reach below zero although the quantity cannot; it is cut there.
+    /// Student's interval may reach below zero, or above 100%, where the quantity cannot. It is cut there.
     pub(super) fn mark(&mut self, measure: &Measure, point: &Point) -> Option<Mark> {
         let Estimate {
             n,
@@ -33,7 +37,19 @@ impl Sample {
         {
             (*low, self.cut) = (0.0, true);
         }
-        Some(Mark { value, interval })
+        if let (Some([_, high]), Some(ceiling)) = (&mut interval, measure.ceiling())
+            && *high > ceiling
+        {
+            (*high, self.capped) = (ceiling, true);
+        }
+        let lower_bound = measure.is_lower_bound_at(point);
+        self.lower_bounds |= lower_bound;
+        self.overloaded |= measure.is_overloaded_at(point);
+        Some(Mark {
+            value,
+            interval,
+            lower_bound,
+        })
     }
 
     pub(super) fn note(&self, measure: &Measure, with_intervals: bool) -> String {
@@ -52,7 +68,12 @@ impl Sample {
                 } else {
                     format!("{fewest} to {most}")
                 };
-                let cut = if self.cut { ", cut at zero" } else { "" };
+                let cut = match (self.cut, self.capped) {
+                    (true, true) => ", cut at 0 and 100%",
+                    (true, false) => ", cut at zero",
+                    (false, true) => ", cut at 100%",
+                    (false, false) => "",
+                };
                 let bars = if with_intervals {
                     format!(", with 95% {intervals} intervals{cut}")
                 } else {
@@ -66,6 +87,16 @@ impl Sample {
             ". Where there is no mark, no run has a value."
         } else {
             "."
+        };
+        note += match (self.lower_bounds, self.overloaded, with_intervals) {
+            (true, _, true) => {
+                " An arrow marks a point with overloaded runs: its value is a lower bound, which grows with the duration."
+            }
+            (true, _, false) => {
+                " A ≥ marks a point with overloaded runs: its value is a lower bound, which grows with the duration."
+            }
+            (false, true, _) => " Some runs were overloaded.",
+            (false, false, _) => "",
         };
         note
     }

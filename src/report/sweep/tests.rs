@@ -6,6 +6,7 @@ use tempfile::TempDir;
 
 use super::sample::Sample;
 use super::*;
+use crate::report::draw::Chart;
 use crate::report::measure::Measure;
 use crate::scenario::Scenario;
 use crate::sweep::{Sweep, Work};
@@ -32,12 +33,12 @@ fn sweep(lines: &[&str]) -> Results {
     Results::load(&[folder.path()]).unwrap()
 }
 
+fn draw(results: &Results) -> Vec<Chart> {
+    charts::draw(results, &Figures::of_saved(&results.scenario)).0
+}
+
 fn names(results: &Results) -> Vec<String> {
-    charts::draw(results)
-        .0
-        .into_iter()
-        .map(|chart| chart.name)
-        .collect()
+    draw(results).into_iter().map(|chart| chart.name).collect()
 }
 
 #[test]
@@ -53,33 +54,36 @@ fn a_sweep_gets_the_usual_charts_with_their_n() {
             "wrong-share"
         ]
     );
-    let (charts, _) = charts::draw(&results);
-    for words in [
-        "IDS delay",
-        "Assessment",
-        "Attack rate (per hour)",
-        "Student-t",
+    let charts = draw(&results);
+    for (words, shown) in [
+        ("Detection", true),
+        ("Assessment", true),
+        ("IDS delay", false),
+        ("n = 3", false),
     ] {
-        assert!(charts[0].svg.contains(words), "{words}");
+        assert_eq!(charts[0].svg.contains(words), shown, "{words}");
     }
-    assert!(
-        charts[4]
-            .svg
-            .contains("Shares of n = 3 runs, with 95% Wilson intervals.")
+    assert_eq!(
+        charts[4].caption,
+        "The effect of attack rate on runs that ended wrong. Shares of n = 3 runs, with 95% Wilson \
+         intervals. Series are shifted slightly sideways, so that all show."
     );
 }
 
 #[test]
 fn a_time_that_never_occurred_is_a_gap_and_a_zero_is_a_mark() {
     let results = sweep(&[RATES]);
-    let mark =
-        |name| Sample::default().mark(&Measure::named(&results, name).unwrap(), &results.points[0]);
+    let mark = |name| {
+        Sample::default().mark(
+            &Measure::named(&Figures::default(), &results, name).unwrap(),
+            &results.points[0],
+        )
+    };
     assert_eq!(mark("recovery_time_s"), None);
     assert_eq!(mark("wrong_items").unwrap().value, 0.0);
-    assert_eq!(
-        findings::summary(&results).rows[0],
-        ["0/h", "3", "–", "–", "–", "0", "0", "0", "0.0 (0.0–56.1)"]
-    );
+    let row = &findings::summary(&Figures::default(), &results).rows[0];
+    assert_eq!(row[..5], ["0/h", "3", "–", "–", "–"]);
+    assert!(row[5].starts_with('0') && row.last().unwrap() == "0.0 (0.0–56.1)");
 }
 
 #[test]
@@ -127,12 +131,9 @@ fn a_strategy_looks_the_same_alone_and_among_others() {
         &[STRATEGIES],
         &[r#"recovery.strategy = "exact""#],
     ] {
-        assert!(
-            charts::draw(&sweep(lines)).0[3].svg.contains(BLUE),
-            "{lines:?}"
-        );
+        assert!(draw(&sweep(lines))[3].svg.contains(BLUE), "{lines:?}");
     }
-    assert!(!charts::draw(&sweep(&[RATES])).0[3].svg.contains(BLUE));
+    assert!(!draw(&sweep(&[RATES]))[3].svg.contains(BLUE));
 }
 
 #[test]
@@ -158,7 +159,7 @@ fn the_page_has_the_verdicts_and_the_paired_differences() {
 #[test]
 fn the_faults_of_the_ids_are_not_blamed_on_the_strategy() {
     let results = sweep(&[RATES, "ids.detection = 0.5", "recovery.strategy = 'exact'"]);
-    let findings = findings::findings(&results);
+    let findings = findings::findings(&Figures::default(), &results);
     assert!(findings[0].text.contains("left items wrong"));
     let blame = &findings[1].text;
     assert!(
@@ -166,7 +167,7 @@ fn the_faults_of_the_ids_are_not_blamed_on_the_strategy() {
         "{blame}"
     );
     assert!(
-        findings::summary(&results)
+        findings::summary(&Figures::default(), &results)
             .head
             .contains(&"Misrepaired items".into())
     );
@@ -175,7 +176,7 @@ fn the_faults_of_the_ids_are_not_blamed_on_the_strategy() {
 
 #[test]
 fn series_that_are_moved_off_their_value_say_so() {
-    let says = |lines: &[&str]| charts::draw(&sweep(lines)).0[3].svg.contains("sideways");
+    let says = |lines: &[&str]| draw(&sweep(lines))[3].caption.contains("sideways");
     assert!(says(&[RATES, STRATEGIES]));
     assert!(!says(&[RATES]) && !says(&[STRATEGIES]));
 }

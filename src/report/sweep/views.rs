@@ -4,7 +4,7 @@
 //! a heat map, and each combination of the rest gets a chart of its own.
 
 use crate::report::draw::Style;
-use crate::report::labels::STRATEGY;
+use crate::report::labels::{STRATEGY, VARIANT};
 use crate::scenario::Axis;
 
 /// How a family of charts uses the axes, each given by its position in the sweep.
@@ -24,30 +24,31 @@ fn varying(axes: &[Axis]) -> impl Iterator<Item = usize> {
 }
 
 impl View {
-    /// The axis to plot against: the first with numbers, else the first that is not the strategy.
+    /// The axis to plot against: the first with numbers, else the first that gives no series.
     pub(super) fn default_x(axes: &[Axis]) -> usize {
         let rank = |&axis: &usize| {
             let axis = &axes[axis];
             (
                 axis.values.len() == 1,
-                axis.key == STRATEGY,
+                axis.key == STRATEGY || axis.key == VARIANT,
                 !is_numeric(axis),
             )
         };
         (0..axes.len()).min_by_key(rank).unwrap_or(0)
     }
 
-    /// A series for each strategy or, if that does not vary, for each value of another short axis.
+    /// A series for each variant, or else for each strategy, or else for each value of a short axis.
     pub(super) fn lines(axes: &[Axis], x: usize) -> Self {
-        let strategy = axes
-            .iter()
-            .position(|axis| axis.key == STRATEGY)
-            .filter(|&axis| axis != x);
+        let find = |key| {
+            axes.iter()
+                .position(|axis| axis.key == key)
+                .filter(|&axis| axis != x)
+        };
+        let named = [VARIANT, STRATEGY].into_iter().filter_map(find);
         let short =
             varying(axes).filter(|&axis| axis != x && axes[axis].values.len() <= Style::ALL.len());
-        let series = short
-            .min_by_key(|&axis| Some(axis) != strategy)
-            .or(strategy);
+        let several = named.clone().filter(|&axis| axes[axis].values.len() > 1);
+        let series = several.chain(short).chain(named).next();
         Self::Lines { x, series }
     }
 

@@ -2,8 +2,8 @@
 
 use crate::city::{Flow, NodeKind, NodeRow};
 use crate::report::draw::{
-    Align, Frame, GREY, INK, Marker, Page, Pen, Point, SMALL, Scale, Style, WHITE, ramp, shorten,
-    tint, width,
+    Align, Frame, GREY, INK, Marker, Page, Pen, Point, SMALL, Scale, Style, WHITE, distance, ramp,
+    tint,
 };
 
 /// With more fog nodes than this, only the usc_fogs are named.
@@ -19,6 +19,9 @@ const SIDES: [Point; 8] = [
     (1.0, 1.0),
     (-1.0, 1.0),
 ];
+
+/// How far an arrow may bend to its right, as a share of its length, best first.
+const BENDS: [f64; 9] = [0.12, 0.22, 0.34, 0.5, -0.12, -0.22, -0.34, -0.5, 0.0];
 
 /// How much further out a name may lie, at the end of a line, among many nodes.
 const LEADERS: [u8; 8] = [0, 8, 14, 20, 28, 36, 44, 56];
@@ -95,49 +98,47 @@ impl Map<'_, '_> {
         }
     }
 
-    /// Draws and returns an arc that bends to its right, so that the two directions lie apart.
-    pub(super) fn arrow(&self, route: &Route, share: f64) -> Vec<Point> {
-        const STEPS: u32 = 60;
-        let (from, to) = (self.at(route.from), self.at(route.to));
-        let along = |step: u32| {
-            let (t, (dx, dy)) = (
-                f64::from(step) / f64::from(STEPS),
-                (to.0 - from.0, to.1 - from.1),
-            );
-            let bend = 0.35 * t * (1.0 - t);
-            (from.0 + t * dx - bend * dy, from.1 + t * dy + bend * dx)
-        };
+    /// Draws and returns an arrow that goes round the other `nodes`, or meets as few as it can.
+    /// It bends to its right where that is free, so that the two directions lie apart.
+    pub(super) fn arrow(&self, route: &Route, share: f64, nodes: &[NodeRow]) -> Vec<Point> {
+        let ends = [self.at(route.from), self.at(route.to)];
         let clear = |&point: &Point| {
-            distance(point, from) > self.radius(route.from)
-                && distance(point, to) > self.radius(route.to) + 1.2
+            distance(point, ends[0]) > self.radius(route.from)
+                && distance(point, ends[1]) > self.radius(route.to) + 1.2
         };
-        let arc: Vec<Point> = (0..=STEPS).map(along).filter(clear).collect();
-        let pen = arrow_pen(route.to.kind, share);
-        self.line_with_head(&arc, pen);
-        arc
-    }
-
-    /// Draws nothing if the line is too short for a head, as between nodes that touch.
-    fn line_with_head(&self, line: &[Point], pen: Pen) {
-        let length = 3.0 + 1.2 * pen.width;
-        let Some(&tip) = line.last() else { return };
-        let Some(neck) = line
+        let others: Vec<_> = nodes
             .iter()
-            .rposition(|&point| distance(point, tip) > length)
-        else {
-            return;
+            .filter(|node| node.node != route.from.node && node.node != route.to.node)
+            .map(|node| (self.at(node), self.radius(node) + 2.0))
+            .filter(|&(centre, _)| distance(centre, ends[0]) < distance(ends[0], ends[1]) + 8.0)
+            .collect();
+        let obstacles = |arc: &Vec<Point>| {
+            let is_met = |&&(centre, reach): &&(Point, f64)| {
+                let near = |point: &Point| {
+                    (point.0 - centre.0).abs().max((point.1 - centre.1).abs()) < reach
+                };
+                arc.iter().any(near)
+            };
+            let half = (0.0, 0.0);
+            let outside = arc
+                .iter()
+                .any(|&centre| !Patch { centre, half }.lies_in(self.frame));
+            (outside, others.iter().filter(is_met).count())
         };
-        let shrink = length / distance(line[neck], tip);
-        let (dx, dy) = (
-            (line[neck].0 - tip.0) * shrink,
-            (line[neck].1 - tip.1) * shrink,
-        );
-        let behind_tip =
-            |back: f64, side: f64| (tip.0 + back * dx + side * dy, tip.1 + back * dy - side * dx);
-        let shaft = line[..=neck].iter().copied().chain([behind_tip(0.7, 0.0)]);
-        self.page.line(shaft, pen);
-        let head = [tip, behind_tip(1.0, 0.38), behind_tip(1.0, -0.38)];
-        self.page.polygon(head, pen.colour);
+        let even = BENDS.map(|bend| [bend; 2]);
+        let uneven = BENDS
+            .iter()
+            .flat_map(|&first| BENDS.map(|second| [first, second]));
+        let mut arcs = even
+            .into_iter()
+            .chain(uneven)
+            .map(|bends| curve(ends, bends).filter(clear).collect());
+        let free = arcs.clone().find(|arc| obstacles(arc) == (false, 0));
+        let arc = free
+            .or_else(|| arcs.by_ref().min_by_key(obstacles))
+            .unwrap_or_default();
+        self.page.arrow(&arc, arrow_pen(route.to.kind, share));
+        arc
     }
 
     /// Names each usc_fog, and each pub_fog of a small city, in the place where the name hides
@@ -152,8 +153,8 @@ impl Map<'_, '_> {
         let named = || of_kind(NodeKind::UscFog).chain(of_kind(NodeKind::PubFog).filter(|_| few));
         let mut taken: Vec<Patch> = named().map(square).collect();
         for node in named().take(NAMED_NODES) {
-            let name = shorten(&node.node, SMALL, 56.0);
-            let half = (width(&name, SMALL) / 2.0 + 0.8, SMALL / 2.0);
+            let name = self.page.font.shorten(&node.node, SMALL, 56.0);
+            let half = (self.page.font.width(&name, SMALL) / 2.0 + 0.8, SMALL / 2.0);
             let (centre, gap) = (self.at(node), self.radius(node) + 1.0);
             let beside = |(x, y): Point, leader: u8| {
                 let gap = gap + f64::from(leader) / libm::hypot(x, y);
@@ -205,6 +206,17 @@ impl Map<'_, '_> {
     }
 }
 
+/// A cubic Bézier curve whose two inner points lie to the right of the straight line by `bends`.
+fn curve([from, to]: [Point; 2], bends: [f64; 2]) -> impl Iterator<Item = Point> {
+    const STEPS: u32 = 60;
+    let (dx, dy) = (to.0 - from.0, to.1 - from.1);
+    (0..=STEPS).map(move |step| {
+        let t = f64::from(step) / f64::from(STEPS);
+        let aside = 3.0 * t * (1.0 - t) * (bends[0] * (1.0 - t) + bends[1] * t);
+        (from.0 + t * dx - aside * dy, from.1 + t * dy + aside * dx)
+    })
+}
+
 /// A rectangle that a node or a name takes up.
 struct Patch {
     centre: Point,
@@ -249,6 +261,42 @@ impl Patch {
     }
 }
 
-fn distance(a: Point, b: Point) -> f64 {
-    libm::hypot(a.0 - b.0, a.1 - b.1)
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::report::draw::{Axis, Layout, Look};
+
+    #[test]
+    fn an_arrow_goes_round_the_nodes_in_its_way() {
+        let places = [(1.0, 5.0), (9.0, 5.0), (5.0, 5.0), (5.0, 3.5), (3.0, 6.0)];
+        let nodes = places.map(|(x_km, y_km)| NodeRow {
+            node: format!("{x_km} {y_km}"),
+            x_km,
+            y_km,
+            ..NodeRow::default()
+        });
+        let [x, y] = [(); 2].map(|()| Axis {
+            name: String::new(),
+            scale: Scale::stepped(0.0, 10.0, 5.0),
+        });
+        let (flow, from, to, ys) = (&Flow::default(), &nodes[0], &nodes[1], [y]);
+        Page::svg(Look::default(), |page| {
+            Frame::stack(page, &x, &ys, Layout::of_panels(1), |page, frame, _| {
+                let radius = 4.2;
+                let map = Map {
+                    page,
+                    frame,
+                    radius,
+                };
+                let arc = map.arrow(&Route { flow, from, to }, 1.0, &nodes);
+                assert!(arc.len() > 40);
+                for node in &nodes[2..] {
+                    assert!(
+                        arc.iter()
+                            .all(|&point| distance(point, map.at(node)) > radius + 1.0)
+                    );
+                }
+            });
+        });
+    }
 }

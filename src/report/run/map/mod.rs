@@ -2,7 +2,7 @@
 //!
 //! A city may have hundreds of nodes and a flow between most pub_fogs and each usc_fog. To stay
 //! legible the map draws only the largest flows, and leaves out the links of a node that is linked
-//! to all others. Its note says what share of the wrong values the arrows carry.
+//! to all others. Its caption says what share of the wrong values the arrows carry.
 
 mod marks;
 
@@ -12,7 +12,7 @@ use std::collections::HashMap;
 use self::marks::{Map, Route, arrow_pen, link_pen, marker};
 use crate::city::{Flow, NodeKind, NodeRow};
 use crate::report::draw::{
-    Axis, COLOUR_BAR_WIDTH, Chart, Frame, GREY, INK, Key, Layout, Page, Scale, Spacing, WHITE,
+    Axis, COLOUR_BAR_WIDTH, Chart, Frame, GREY, INK, Key, Layout, Look, Page, Scale, Spacing, WHITE,
 };
 use crate::report::metrics::metric;
 use crate::report::number::{counted, significant, whole};
@@ -20,7 +20,7 @@ use crate::report::number::{counted, significant, whole};
 /// The most arrows into pub_fogs, and the most into usc_fogs.
 const ARROWS: usize = 8;
 
-pub(super) fn chart(nodes: &[NodeRow], flows: &[Flow]) -> Chart {
+pub(super) fn chart(nodes: &[NodeRow], flows: &[Flow], look: Look) -> Chart {
     let named: HashMap<&str, &NodeRow> = nodes
         .iter()
         .map(|node| (node.node.as_str(), node))
@@ -45,10 +45,10 @@ pub(super) fn chart(nodes: &[NodeRow], flows: &[Flow]) -> Chart {
         name: metric("peak_damaged_items").label.into(),
         scale: Scale::covering(&damage, Spacing::of_measured(&damage)),
     };
-    let (x, y, layout) = axes(nodes);
+    let (x, y, layout) = axes(nodes, look);
     let radius = (22.0 / (nodes.len() as f64).sqrt()).clamp(1.3, 4.2);
 
-    let svg = Page::svg(|page| {
+    let svg = Page::svg(look, |page| {
         page.legend(&legend(nodes, &links, &arrows));
         Frame::stack(page, &x, &[y], layout, |page, frame, _| {
             let map = Map {
@@ -60,40 +60,43 @@ pub(super) fn chart(nodes: &[NodeRow], flows: &[Flow]) -> Chart {
                 page.line([map.at(link.from), map.at(link.to)], link_pen());
             }
             map.nodes(nodes, NodeKind::Router, &colour.scale);
-            map.nodes(nodes, NodeKind::PubFog, &colour.scale);
             let most = arrows
                 .iter()
                 .map(|arrow| arrow.flow.wrong_values)
                 .max()
                 .unwrap_or(1);
-            let draw =
-                |arrow: &&Route| map.arrow(arrow, arrow.flow.wrong_values as f64 / most as f64);
+            let draw = |arrow: &&Route| {
+                map.arrow(arrow, arrow.flow.wrong_values as f64 / most as f64, nodes)
+            };
             let arcs: Vec<_> = arrows.iter().rev().map(draw).collect();
+            map.nodes(nodes, NodeKind::PubFog, &colour.scale);
             map.nodes(nodes, NodeKind::UscFog, &colour.scale);
             map.names(nodes, &arcs);
             frame.colour_bar(page, &colour);
         });
-        page.note(&note(&routes, &arrows));
     });
     Chart {
         name: "map".into(),
-        caption: "Where the damage went. A node's colour is the most items that were wrong on it \
-                  at once; an arrow is wrong values that one node read from another, wider for \
-                  more. The links of a node that is linked to all others are not drawn."
-            .into(),
+        caption: format!(
+            "Where the damage went. A node's colour is the most items that were wrong on it at \
+             once. {} The links of a node that is linked to all others are not drawn.",
+            note(&routes, &arrows)
+        ),
+        columns: look.columns,
         svg,
     }
 }
 
 /// Axes with the same length for a kilometre on both, and a panel of about the city's shape.
-fn axes(nodes: &[NodeRow]) -> (Axis, Axis, Layout) {
+fn axes(nodes: &[NodeRow], look: Look) -> (Axis, Axis, Layout) {
     let span = |coordinate: fn(&NodeRow) -> f64| {
         let low = nodes.iter().map(coordinate).reduce(f64::min).unwrap_or(0.0);
         let high = nodes.iter().map(coordinate).reduce(f64::max).unwrap_or(0.0);
         ((low + high) / 2.0, (high - low).max(0.01) * 1.2)
     };
     let ((middle_x, across), (middle_y, down)) = (span(|node| node.x_km), span(|node| node.y_km));
-    let height = (170.0 * down / across).clamp(100.0, 180.0);
+    let guess = look.width() - 81.0;
+    let height = (guess * down / across).clamp(100.0, 95.0 + guess / 2.0);
     let layout = Layout {
         height,
         inset: (0.0, 0.0),
@@ -116,7 +119,7 @@ fn axes(nodes: &[NodeRow]) -> (Axis, Axis, Layout) {
         )
     };
     // The panel's width depends on the labels of the y axis, so a first guess comes first.
-    let (x, y) = fit(layout.width(&[fit(170.0).1]));
+    let (x, y) = fit(layout.width(look, &[fit(guess).1]));
     (x, y, layout)
 }
 
@@ -173,9 +176,11 @@ fn note(routes: &[Route], arrows: &[&Route]) -> String {
     let values = counted(all as u64, "wrong value");
     match flows {
         0 => "No wrong value went from one node to another.".into(),
-        _ if flows == arrows.len() => format!("Arrows: all {values} that crossed nodes."),
+        _ if flows == arrows.len() => format!(
+            "The arrows, wider for more, carry all {values} that one node read from another."
+        ),
         _ => format!(
-            "Arrows: the largest flows each way, {} of {}, which carried {}% of the {values} that crossed nodes.",
+            "The arrows, wider for more, are the {} largest of {} flows, and carry {}% of the {values} that one node read from another.",
             arrows.len(),
             whole(flows as u64),
             significant(100.0 * drawn / all, 3),
@@ -213,7 +218,8 @@ fn legend(nodes: &[NodeRow], links: &[&Route], arrows: &[&Route]) -> Vec<Key> {
     let reached = kinds
         .iter()
         .filter(|(kind, _)| arrows.iter().any(|arrow| arrow.to.kind == *kind));
-    let flows = reached.map(|&(kind, name)| line(format!("into a {name}"), arrow_pen(kind, 0.3)));
+    let flows = reached
+        .map(|&(kind, name)| line(format!("wrong values to a {name}"), arrow_pen(kind, 0.3)));
     markers
         .chain(links.first().map(|_| line("link".into(), link_pen())))
         .chain(flows)

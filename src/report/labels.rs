@@ -8,7 +8,7 @@ use crate::scenario::{Axis, Figures};
 /// The key whose values have fixed colours and markers.
 pub(super) const STRATEGY: &str = "recovery.strategy";
 /// The axis of `[sweep.variants]`.
-pub(super) const VARIANT: &str = "variant";
+pub(super) const VARIANT: &str = Axis::VARIANT;
 
 /// The keys that are often swept. Any other stands for itself.
 const NAMES: &[(&str, &str)] = &[

@@ -1,6 +1,6 @@
 //! Results for people: tables, charts and a page that holds them all.
 //!
-//! `run` and `sweep` each turn their results into three things: findings in words, tables and charts.
+//! `run`, `sweep` and `study` turn their results into three things: findings in words, tables and charts.
 //! `html` puts those on one page, `latex` sets a table for a paper, and `chart_files` saves the charts.
 //!
 //! Every chart is drawn once, as SVG at its size in print (`draw`), and its PNG and PDF are made
@@ -17,12 +17,15 @@ mod metrics;
 mod number;
 mod rows;
 mod run;
+mod sample;
 mod series;
+mod study;
 mod sweep;
 
 pub(crate) use number::{about, counted};
 pub use run::RunFolder;
 pub(crate) use run::{SavedRun, digest, real_path, summary_json};
+pub(crate) use study::write_limits;
 pub(crate) use sweep::{write_sweep, write_sweep_report};
 
 /// The name of the page in a folder of results.

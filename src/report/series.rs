@@ -3,28 +3,19 @@
 use indexmap::IndexSet;
 
 use super::draw::Style;
-use super::labels::{self, STRATEGY, VARIANT};
+use super::labels;
+use crate::recovery::{Builtin, NamedStrategy};
 use crate::scenario::Figures;
 use crate::sweep::{Point, Results};
-
-/// Each has the style at its place here, in every chart. Other series come after them.
-const STRATEGIES: [&str; 6] = [
-    "paper",
-    "exact",
-    "rollback",
-    "none",
-    "indexed",
-    "local_rollback",
-];
 
 /// What a point's series is called. With both variants and several strategies it has both names.
 pub(super) fn name(figures: &Figures, results: &Results, point: &Point) -> String {
     let strategy = labels::shown(figures, &point.strategy);
-    let Some(axis) = results.axis(VARIANT) else {
+    let Some(axis) = results.variant_axis() else {
         return strategy;
     };
     let variant = labels::value(figures, &results.axes[axis], point.values[axis]);
-    match results.axis(STRATEGY) {
+    match results.strategy_axis() {
         Some(axis) if results.axes[axis].values.len() > 1 => format!("{variant}, {strategy}"),
         _ => variant,
     }
@@ -32,7 +23,7 @@ pub(super) fn name(figures: &Figures, results: &Results, point: &Point) -> Strin
 
 /// The look of a point's series.
 pub(super) fn style(results: &Results, point: &Point) -> Style {
-    match results.axis(VARIANT) {
+    match results.variant_axis() {
         Some(axis) => of_variant(results, axis, point.values[axis]),
         None => of_strategy(results, &point.strategy),
     }
@@ -44,7 +35,7 @@ pub(super) fn of_strategy(results: &Results, strategy: &str) -> Style {
 
 /// The look of a value of an axis that is neither the variant nor the strategy.
 pub(super) fn of_value(value: usize) -> Style {
-    Style::nth(STRATEGIES.len() + value)
+    Style::nth(Builtin::ALL.len() + value)
 }
 
 /// A variant looks like its strategy, unless an earlier variant does already, or it has several.
@@ -70,7 +61,10 @@ fn of_variant(results: &Results, axis: usize, variant: usize) -> Style {
 }
 
 /// The built-in strategies, then this program's own, then any others that the results have.
+/// Each has the style at its place here.
 fn strategies(results: &Results) -> IndexSet<&str> {
     let found = results.points.iter().map(|point| point.strategy.as_str());
-    STRATEGIES.into_iter().chain(found).collect()
+    let mut names: IndexSet<&str> = NamedStrategy::all().map(NamedStrategy::name).collect();
+    names.extend(found);
+    names
 }

@@ -144,8 +144,6 @@ impl TryFrom<toml::Table> for DisplayNames {
     }
 }
 
-pub(crate) use Spacing as Scale;
-
 /// How values are spaced along a range or a chart's axis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

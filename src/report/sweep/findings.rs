@@ -126,10 +126,7 @@ impl<'a> Group<'a> {
     /// " at the worst point (Attack rate: 4/h)", unless there is only one.
     fn at_worst(&self, figures: &Figures, point: &Point) -> String {
         let axes = self.results.axes.iter().zip(point.values.iter().copied());
-        let others = axes.filter(|(axis, _)| {
-            ![labels::STRATEGY, labels::VARIANT].contains(&axis.key.as_str())
-                && axis.values.len() > 1
-        });
+        let others = axes.filter(|(axis, _)| !axis.is_series() && axis.values.len() > 1);
         match labels::case(figures, others).as_str() {
             "" => String::new(),
             case => format!(" at the worst point ({case})"),
@@ -245,9 +242,10 @@ pub(super) fn title(figures: &Figures, results: &Results) -> String {
         Some(last) if names.is_empty() => last.into(),
         Some(last) => format!("{} and {last}", names.join(", ")),
     };
-    let axes = results.axes.iter().filter(|axis| {
-        ![labels::STRATEGY, labels::VARIANT].contains(&axis.key.as_str()) && axis.values.len() > 1
-    });
+    let axes = results
+        .axes
+        .iter()
+        .filter(|axis| !axis.is_series() && axis.values.len() > 1);
     let axes: Vec<_> = axes.map(|axis| labels::name(figures, axis)).collect();
     match axes.len() {
         0 => format!("Recovery under {series}"),

@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
-use super::sample::Sample;
 use super::views::{View, is_numeric, moved};
 use crate::report::draw::{
     self, Chart, HeatMap, LineChart, Look, Panel, Scale, Series, Spacing, Style,
 };
 use crate::report::labels::{self, STRATEGY, VARIANT};
 use crate::report::measure::Measure;
+use crate::report::sample::Sample;
 use crate::report::series;
 use crate::scenario::{self, Axis, AxisValue, Figures};
 use crate::sweep::{Point, Results};
@@ -183,7 +183,6 @@ impl<'a> Grid<'a> {
         heading: String,
         sample: &mut Sample,
     ) -> LineChart {
-        let is_named = |axis: &Axis| axis.key == STRATEGY || axis.key == VARIANT;
         let axis = &self.axes[x];
         let places = places(axis);
         let scale = if is_numeric(axis) {
@@ -217,7 +216,7 @@ impl<'a> Grid<'a> {
                 }
             }
             // Each point has the look of its strategy or variant, which may be what runs along x.
-            None if is_named(axis) => {
+            None if axis.is_series() => {
                 let points = places.iter().zip(along(slice));
                 lines.extend(points.map(|(&(_, value), point)| {
                     (self.style(x, &moved(slice, x, value)), vec![point])
@@ -246,7 +245,7 @@ impl<'a> Grid<'a> {
             heading,
             legend_title: series
                 .map(|axis| &self.axes[axis])
-                .filter(|axis| !is_named(axis))
+                .filter(|axis| !axis.is_series())
                 .map(|axis| labels::name(self.figures, axis)),
             legend,
             x: draw::Axis {

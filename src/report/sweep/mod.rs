@@ -3,7 +3,6 @@
 mod charts;
 mod findings;
 mod grid;
-mod sample;
 #[cfg(test)]
 mod tests;
 mod views;
@@ -12,7 +11,7 @@ use std::io;
 use std::path::Path;
 
 use super::html::{Finding, Report};
-use super::{REPORT, chart_files, latex};
+use super::{REPORT, chart_files, latex, study};
 use crate::files::Batch;
 use crate::scenario::Figures;
 use crate::sweep::Results;
@@ -30,12 +29,26 @@ pub(crate) fn write_sweep_report(
     draws: bool,
 ) -> io::Result<String> {
     let figures = &Figures::of_saved(&results.scenario);
-    let (charts, omissions) = if draws {
-        charts::draw(results, figures)
-    } else {
-        Default::default()
+    let sampled = results.samples() > 0;
+    let (charts, omissions) = match (draws, sampled) {
+        (false, _) => Default::default(),
+        (true, false) => charts::draw(results, figures),
+        (true, true) => (study::rankings(results, figures), Vec::new()),
     };
-    let mut findings = findings::findings(figures, results);
+    let (mut findings, summary, differences) = if sampled {
+        (
+            study::leading_keys(results, figures),
+            study::ranking_table(results, figures),
+            None,
+        )
+    } else {
+        (
+            Vec::new(),
+            findings::summary(figures, results),
+            findings::differences(figures, results),
+        )
+    };
+    findings.extend(findings::findings(figures, results));
     findings.extend(omissions.into_iter().map(|text| Finding {
         text,
         warning: true,
@@ -52,7 +65,6 @@ pub(crate) fn write_sweep_report(
         }),
     );
 
-    let summary = findings::summary(figures, results);
     let mut batch = Batch::default();
     batch.write(
         folder.join("summary.tex"),
@@ -67,10 +79,7 @@ pub(crate) fn write_sweep_report(
         headlines: Vec::new(),
         findings,
         charts: &charts,
-        tables: [summary]
-            .into_iter()
-            .chain(findings::differences(figures, results))
-            .collect(),
+        tables: [summary].into_iter().chain(differences).collect(),
         scenario: &results.scenario,
     };
     batch.write(folder.join(REPORT), report.html()?)?;

@@ -4,12 +4,12 @@ use std::fs;
 
 use tempfile::TempDir;
 
-use super::sample::Sample;
 use super::*;
 use crate::report::draw::Chart;
 use crate::report::measure::Measure;
+use crate::report::sample::Sample;
 use crate::scenario::Scenario;
-use crate::sweep::{Sweep, Work};
+use crate::sweep::{Part, Sweep, Work};
 
 const CITY: &str = r#"
     duration = "1h"
@@ -25,7 +25,7 @@ fn sweep(lines: &[&str]) -> Results {
     let folder = TempDir::new().unwrap();
     let scenario = Scenario::from_toml(&format!("{CITY}\n{}", lines.join("\n"))).unwrap();
     let sweep = Sweep::new(&scenario).unwrap();
-    let failures = Work::open(&sweep, folder.path(), None, || {})
+    let failures = Work::claim(&sweep, folder.path(), Part::Whole, drop)
         .unwrap()
         .run(1, || {})
         .unwrap();
@@ -179,4 +179,21 @@ fn series_that_are_moved_off_their_value_say_so() {
     let says = |lines: &[&str]| draw(&sweep(lines))[3].caption.contains("sideways");
     assert!(says(&[RATES, STRATEGIES]));
     assert!(!says(&[RATES]) && !says(&[STRATEGIES]));
+}
+
+#[test]
+fn variants_are_the_series_and_no_two_look_alike() {
+    let variants = r#"[sweep.variants]
+        Ours = { "recovery.strategy" = "exact" }
+        Slow = { "recovery.strategy" = "exact", "processor.scale" = 9 }"#;
+    let results = sweep(&[RATES, variants]);
+    let svg = &draw(&results)[3].svg;
+    let [exact, spare] = ["#0072B2", "#56B4E9"];
+    assert!(
+        ["Ours", "Slow", exact, spare]
+            .iter()
+            .all(|part| svg.contains(part))
+    );
+    let differences = findings::differences(&Figures::default(), &results).unwrap();
+    assert_eq!(differences.rows[0][..4], ["0/h", "Slow", "Ours", "3"]);
 }

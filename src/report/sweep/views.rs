@@ -28,11 +28,7 @@ impl View {
     pub(super) fn default_x(axes: &[Axis]) -> usize {
         let rank = |&axis: &usize| {
             let axis = &axes[axis];
-            (
-                axis.values.len() == 1,
-                axis.key == STRATEGY || axis.key == VARIANT,
-                !is_numeric(axis),
-            )
+            (axis.values.len() == 1, axis.is_series(), !is_numeric(axis))
         };
         (0..axes.len()).min_by_key(rank).unwrap_or(0)
     }

@@ -1,7 +1,7 @@
 //! The marks of one chart, and the part of its caption that says what they rest on.
 
-use crate::report::draw::Mark;
-use crate::report::measure::Measure;
+use super::draw::Mark;
+use super::measure::Measure;
 use crate::sweep::{Estimate, Point};
 
 /// What the marks of one chart rest on, gathered for its caption.

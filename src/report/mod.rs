@@ -22,7 +22,7 @@ mod series;
 mod study;
 mod sweep;
 
-pub(crate) use number::{about, counted};
+pub(crate) use number::{about, counted, quantity, significant, whole};
 pub use run::RunFolder;
 pub(crate) use run::{SavedRun, digest, real_path, summary_json};
 pub(crate) use study::write_limits;

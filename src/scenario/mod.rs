@@ -170,6 +170,8 @@ impl Scenario {
         let mut sets = source.overrides.clone();
         sets.retain(|change| change.listed_at.is_none());
         let (plan, axes) = SweepPlan::read(&mut keys, &sets).map_err(blame)?;
+        // Reports read it from the saved scenario.
+        keys.take::<Figures>("figures").map_err(blame)?;
         let mut files = Files::new(&source, &cache, &mut keys).map_err(blame)?;
         let settings =
             resolve::settings(&mut keys, &mut files).map_err(|refusal| match refusal {

@@ -1,18 +1,21 @@
 //! The event loop. It hands each event to the part of the city that it concerns, and what that part
 //! returns to the next.
 
+use std::ops::{Add, Range};
+
 use slab::Slab;
 
 use super::event::{Event, Events};
 use super::history::History;
 use super::layout::{Account, Layout};
-use super::measure::Tally;
+use super::measure::SAMPLES;
 use super::network::{Component, MessageId, Network, Progress, Traffic};
 use super::node::{self, Instance, Job, Node, Plan, Planner, RecoveryMessage};
+use super::tally::Tally;
 use super::threats::{Failures, Ids, Threats};
 use super::workload::{Start, Workload};
 use crate::db::{NodeId, TxnId};
-use crate::kernel::Time;
+use crate::kernel::{Span, Time};
 use crate::recovery::host::Responder;
 use crate::scenario::settings::Settings;
 
@@ -26,6 +29,17 @@ pub(super) enum Payload {
     Job(Job),
     /// The values for this remote read.
     Reply(u32),
+}
+
+/// How much of its log a node keeps in the simulator's memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Retention {
+    Whole,
+    /// What the alerts that are open or yet to come can reach.
+    Needed,
+    /// The same, but a strategy sees only what the alerts that have arrived can reach. So it cannot
+    /// guess at other attacks from where its log starts.
+    Concealed,
 }
 
 /// A city while it runs.
@@ -42,6 +56,7 @@ pub(super) struct City<'run> {
     messages: Slab<RecoveryMessage>,
     pub tally: Tally,
     pub history: Option<History<'run>>,
+    pub retention: Retention,
 }
 
 impl<'run> City<'run> {
@@ -63,14 +78,20 @@ impl<'run> City<'run> {
             messages: Slab::new(),
             tally: Tally::new(settings.duration),
             history: None,
+            retention: Retention::Whole,
             layout,
         }
     }
 
     /// Runs until all is quiet, or the history cannot be written.
     /// Now and then it tells `progress` what share of the duration has passed.
-    pub(super) fn run(&mut self, drops_log: bool, progress: &mut dyn FnMut(f64)) {
+    pub(super) fn run(&mut self, progress: &mut dyn FnMut(f64)) {
         let duration = self.settings.duration;
+        for number in 1..SAMPLES {
+            let time =
+                Time::from_nanos(duration.as_nanos() / u64::from(SAMPLES) * u64::from(number));
+            self.events.schedule(time, Event::Sample(number));
+        }
         self.events.schedule(Time::ZERO + duration, Event::End);
         self.failures.begin(&mut self.events);
         for (index, incident) in (0..).zip(&self.ids.incidents) {
@@ -89,13 +110,28 @@ impl<'run> City<'run> {
                 self.handle(event, now);
             }
             let now = self.events.now();
-            if drops_log {
-                let horizon = self.ids.alerts.horizon(now);
-                self.nodes
-                    .iter_mut()
-                    .for_each(|node| node.log.drop_before(horizon));
-            }
+            self.trim_logs(now);
             progress((now.as_secs_f64() / duration.as_secs_f64()).min(1.0));
+        }
+    }
+
+    fn trim_logs(&mut self, now: Time) {
+        if self.retention != Retention::Whole {
+            let horizon = self.ids.horizon(now);
+            self.nodes
+                .iter_mut()
+                .for_each(|node| node.log.drop_before(horizon));
+        }
+        self.conceal(0..self.nodes.len(), now);
+    }
+
+    /// Shows these nodes' strategies as much of their logs as they may now see.
+    fn conceal(&mut self, nodes: Range<usize>, now: Time) {
+        if self.retention == Retention::Concealed {
+            let horizon = self.ids.known_horizon(now);
+            self.nodes[nodes]
+                .iter_mut()
+                .for_each(|node| node.log.hide_before(horizon));
         }
     }
 
@@ -131,6 +167,8 @@ impl<'run> City<'run> {
                     self.submit(victim, Job::Attack(index), now);
                 }
             }
+            Event::Detected(index) => self.ids.detected(index, now, &mut self.events),
+            Event::Investigated(index) => self.ids.investigated(index, now, &mut self.events),
             Event::Alert(alert) => match self.ids.send(alert, now) {
                 victim if self.network.is_up(victim) => {
                     self.ids.alerts[alert].arrived = Some(now);
@@ -140,16 +178,28 @@ impl<'run> City<'run> {
             },
             Event::Fail(outage) => self.fail(self.failures.component(outage), now),
             Event::Restore(outage) => self.restore(self.failures.component(outage), now),
-            Event::End => {
-                let summary = &mut self.tally.summary;
-                summary.damaged_item_seconds = self.tally.timeline.damaged.level_seconds(now);
-                summary.backlog_alerts = self
-                    .ids
-                    .alerts
-                    .count(|alert| alert.arrived.is_some() && alert.is_open());
-                summary.backlog_transactions = node::backlog(&self.nodes);
+            Event::Sample(number) => {
+                // It belongs to the instruments, and not to the model.
+                self.tally.summary.events -= 1;
+                self.sample(number, now);
             }
+            Event::End => self.duration_ends(now),
         }
+    }
+
+    fn sample(&mut self, number: u32, now: Time) {
+        let waited = self.ids.alerts.ages(now).fold(Span::ZERO, Add::add);
+        node::sample(&mut self.nodes, number, waited);
+        self.ids.sample(number);
+    }
+
+    fn duration_ends(&mut self, now: Time) {
+        self.sample(SAMPLES, now);
+        let (duration, summary) = (self.settings.duration, &mut self.tally.summary);
+        summary.damaged_item_seconds = self.tally.timeline.damaged.level_seconds(now);
+        let nodes = node::close_duration(&self.nodes, duration, summary);
+        let ids = self.ids.close_duration(duration, summary);
+        summary.overloaded = Some(u64::from(nodes || ids));
     }
 
     #[inline(always)]
@@ -235,6 +285,7 @@ impl<'run> City<'run> {
             Job::Alert(alert) => {
                 let (malicious, cause) = self.ids.alerts.open(alert);
                 node.tell(now, |strategy| strategy.on_alert(malicious, cause));
+                self.conceal(id.index()..id.index() + 1, now);
             }
             Job::Message(key) => {
                 let RecoveryMessage {
@@ -244,6 +295,7 @@ impl<'run> City<'run> {
                     ..
                 } = self.messages.remove(key as usize);
                 node.tell(now, |strategy| strategy.on_parcel(from, parcel, cause));
+                self.conceal(id.index()..id.index() + 1, now);
             }
             Job::Turn => {
                 for message in node.end_turn(now, &mut self.tally, &mut self.ids.alerts) {

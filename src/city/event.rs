@@ -30,12 +30,18 @@ pub(super) enum Event {
     Message(MessageId),
     /// This attack or false alarm is launched.
     Incident(u32),
+    /// The IDS detects it, and hands it to the investigators.
+    Detected(u32),
+    /// Its investigation ends.
+    Investigated(u32),
     /// The IDS sends this alert.
     Alert(u32),
     /// This outage begins.
     Fail(u32),
     /// This outage ends.
     Restore(u32),
+    /// The backlogs are sampled for this time, counted from 1.
+    Sample(u32),
     /// The duration is over.
     End,
 }

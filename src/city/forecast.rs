@@ -80,7 +80,7 @@ pub(crate) fn workload(settings: &Settings) -> Vec<(&'static str, f64)> {
 
 /// The largest share of a pub_fog's time that goes into storing readings.
 fn busiest_load(settings: &Settings, layout: &Layout) -> f64 {
-    let cost = Costs::new(&settings.processor).of_reading(false);
+    let cost = Costs::new(settings, false, None).of_reading(false);
     let load = |node| {
         let readings = settings.utilities.iter().enumerate().map(|(id, utility)| {
             let meters = layout.catalogue.lifetimes(node, id).len() as f64;

@@ -26,11 +26,16 @@ mod node;
 mod random_cities;
 mod results;
 mod simulation;
+mod tally;
 mod threats;
 mod workload;
 
 pub(crate) use forecast::workload;
-pub use measure::outcome::{AttackRow, Flow, NodeKind, NodeRow, Outcome, TimelineRow};
+pub(crate) use measure::TurnCost;
+pub use measure::outcome::{
+    AttackRow, Flow, LinkRow, NodeKind, NodeRow, Outcome, TimelineRow, WrongItemRow,
+};
 pub(crate) use measure::summary::{METRICS, Metric};
 pub use measure::summary::{Spread, Summary, UtilityTotals};
+pub(crate) use node::{Costs, Footprint, ReadHead};
 pub use simulation::Simulation;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use super::engine::City;
+use super::engine::{City, Retention};
 use super::history::History;
 use super::layout::Layout;
 use super::measure::outcome::Outcome;
@@ -39,7 +39,7 @@ pub struct Simulation<'a> {
     strategy: Box<dyn Fn() -> Box<dyn Responder> + 'a>,
     history: Option<Box<dyn Write + 'a>>,
     progress: Box<dyn FnMut(f64) + 'a>,
-    drops_log: bool,
+    retention: Retention,
 }
 
 impl<'a> Simulation<'a> {
@@ -57,14 +57,18 @@ impl<'a> Simulation<'a> {
             strategy: Box::new(move || strategy.responder()),
             history: None,
             progress: Box::new(|_| {}),
-            drops_log: true,
+            retention: if strategy.is_outside() {
+                Retention::Concealed
+            } else {
+                Retention::Needed
+            },
         })
     }
 
     /// Replaces the scenario's strategy with one that `make` builds for each node.
     /// This also turns off [`drop_old_records`](Self::drop_old_records).
     pub fn strategy<S: Strategy>(mut self, name: &str, make: impl Fn() -> S + 'a) -> Self {
-        self.drops_log = false;
+        self.retention = Retention::Whole;
         self.strategy_name = name.to_owned();
         self.strategy = Box::new(move || Box::new(make()));
         self
@@ -89,7 +93,11 @@ impl<'a> Simulation<'a> {
     /// of your own only if that draws no conclusion from [`Log::start`](crate::db::Log::start), and
     /// holds a [`Cause`](crate::recovery::Cause) for all the work that it owes.
     pub fn drop_old_records(mut self, drops: bool) -> Self {
-        self.drops_log = drops;
+        self.retention = if drops {
+            Retention::Needed
+        } else {
+            Retention::Whole
+        };
         self
     }
 
@@ -111,11 +119,12 @@ impl<'a> Simulation<'a> {
                 .iter()
                 .for_each(|node| history.initial(&city.layout, node, 0));
         }
-        city.run(self.drops_log, &mut self.progress);
+        city.retention = self.retention;
+        city.run(&mut self.progress);
         if let Some(history) = city.history.take() {
             history.finish(&city.layout, &city.nodes)?;
         }
-        Ok(results::outcome(&mut city, &self.strategy_name))
+        Ok(results::outcome(city, &self.strategy_name))
     }
 }
 

@@ -3,6 +3,7 @@
 mod attacks;
 mod failures;
 mod history;
+mod load;
 mod network;
 mod recovery;
 mod workload;

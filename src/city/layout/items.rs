@@ -55,11 +55,6 @@ items! {
     CustomerItem { AverageUse = "average_use", BilledUse = "billed_use", Bill = "bill", }
 }
 
-impl AccountItem {
-    /// What a reading is stored in.
-    pub(crate) const STORED: [Self; 3] = [Self::Latest, Self::Day, Self::Lifetime];
-}
-
 impl AreaItem {
     pub(crate) fn of(self, utility: UtilityId) -> ItemId {
         ItemId(utility as u32 * Self::COUNT + self as u32)

@@ -6,10 +6,11 @@ use rustc_hash::FxHashSet;
 
 use super::instruments::Gauge;
 use crate::db::{NodeId, TxnId};
-use crate::kernel::Time;
+use crate::kernel::{Span, Time};
+use crate::recovery::host::Effects;
 use crate::recovery::{Cause, Watch};
 
-/// An alert's place in the order that their first transactions committed.
+/// An alert's place in the order that the IDS began their lists.
 pub(crate) type AlertId = u32;
 
 /// One list of transactions (MT_L) for one victim.
@@ -17,8 +18,6 @@ pub(crate) type AlertId = u32;
 pub(crate) struct Alert {
     pub node: NodeId,
     pub reported: Vec<TxnId>,
-    /// When the first of them committed.
-    since: Time,
     pub arrived: Option<Time>,
     /// From when the victim's strategy was told.
     watch: Option<Watch>,
@@ -27,6 +26,8 @@ pub(crate) struct Alert {
     /// The last time that anything was done or freed for it.
     pub last_work: Option<Time>,
     pub blocked: Gauge,
+    /// Whether recovery did not converge.
+    pub given_up: bool,
 }
 
 impl Alert {
@@ -39,8 +40,6 @@ impl Alert {
 #[derive(Debug, Default)]
 pub(crate) struct Alerts {
     alerts: Vec<Alert>,
-    /// No alert before this one is open.
-    first_open: usize,
 }
 
 impl Index<AlertId> for Alerts {
@@ -58,18 +57,18 @@ impl IndexMut<AlertId> for Alerts {
 }
 
 impl Alerts {
-    /// Starts an empty list, for a transaction that committed at `since`.
-    pub(crate) fn add(&mut self, node: NodeId, since: Time) -> AlertId {
+    /// Starts an empty list.
+    pub(crate) fn add(&mut self, node: NodeId) -> AlertId {
         self.alerts.push(Alert {
             node,
             reported: Vec::new(),
-            since,
             arrived: None,
             watch: None,
             assessed: None,
             assessed_by: FxHashSet::default(),
             last_work: None,
             blocked: Gauge::default(),
+            given_up: false,
         });
         self.alerts.len() as AlertId - 1
     }
@@ -83,19 +82,29 @@ impl Alerts {
         let (cause, watch) = Cause::of_alert(id as usize);
         let alert = &mut self.alerts[id as usize];
         alert.watch = Some(watch);
+        alert.reported.sort();
         (&alert.reported, cause)
     }
 
-    /// Notes a turn that `node` took for `cause`.
-    pub(crate) fn worked(&mut self, cause: &Cause, node: NodeId, assessed: bool, now: Time) {
-        for id in cause.alerts() {
+    /// Notes a turn that `node` took.
+    pub(crate) fn worked(&mut self, turn: &Effects, node: NodeId, now: Time) {
+        for id in turn.cause.alerts() {
             let alert = &mut self.alerts[id];
             alert.last_work = Some(now);
-            if assessed {
+            alert.given_up |= turn.gave_up;
+            if turn.assessed {
                 alert.assessed = Some(now);
+            }
+            if turn.assessed || turn.involved {
                 alert.assessed_by.insert(node);
             }
         }
+    }
+
+    /// How long each alert that has arrived and is still open has waited.
+    pub(crate) fn ages(&self, now: Time) -> impl Iterator<Item = Span> {
+        let open = self.alerts.iter().filter(|alert| alert.is_open());
+        open.filter_map(move |alert| Some(now - alert.arrived?))
     }
 
     /// Notes a change in the number of items that `cause` holds blocked.
@@ -104,16 +113,5 @@ impl Alerts {
             self.alerts[id].last_work = Some(now);
             self.alerts[id].blocked.add(now, change);
         }
-    }
-
-    /// The time before which no log record can matter to recovery: damage only spreads forward.
-    pub(crate) fn horizon(&mut self, now: Time) -> Time {
-        self.first_open += self.alerts[self.first_open..]
-            .iter()
-            .take_while(|alert| !alert.is_open())
-            .count();
-        self.alerts
-            .get(self.first_open)
-            .map_or(now, |alert| alert.since)
     }
 }

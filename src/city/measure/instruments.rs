@@ -51,6 +51,21 @@ impl Gauge {
     }
 }
 
+/// Where the time of a turn of recovery goes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct TurnCost {
+    pub scanning: Span,
+    pub storage: Span,
+    /// Running transactions again, and writing table cells, amendments and repairs.
+    pub executing: Span,
+}
+
+impl TurnCost {
+    pub(crate) fn total(self) -> Span {
+        self.scanning + self.storage + self.executing
+    }
+}
+
 /// The damaged and the blocked items of the whole city, with their peaks in each bucket of time.
 #[derive(Debug)]
 pub(crate) struct Timeline {

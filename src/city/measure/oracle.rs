@@ -28,6 +28,8 @@ impl Truth {
 /// What a transaction is, and what the IDS will take it for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Intent {
+    /// The attack that it is, or the false alarm that accuses it.
+    pub incident: Option<u32>,
     pub malicious: bool,
     pub reported: bool,
 }
@@ -59,6 +61,17 @@ impl Oracle {
 
     pub(crate) fn wrong_items(&self) -> u64 {
         self.wrong
+    }
+
+    /// Those items, in order.
+    pub(crate) fn wrong(&self, database: &[Value]) -> Vec<ItemId> {
+        let wrong = self
+            .truths
+            .iter()
+            .filter(|(item, truth)| truth.attack_free != database[item.index()]);
+        let mut items: Vec<_> = wrong.map(|(item, _)| item).collect();
+        items.sort();
+        items
     }
 
     pub(crate) fn misrepaired_items(&self, database: &[Value]) -> u64 {

@@ -18,6 +18,10 @@ pub struct Outcome {
     pub flows: Vec<Flow>,
     /// The run in buckets of equal length (`timeline.csv`).
     pub timeline: Vec<TimelineRow>,
+    /// Each direction of a link between fog nodes (`links.csv`).
+    pub links: Vec<LinkRow>,
+    /// Each item that differs from the attack-free state at the end (`wrong_items.csv`).
+    pub wrong_items: Vec<WrongItemRow>,
 }
 
 /// One attack or false alarm. Those that one alert reported share that alert's figures.
@@ -26,7 +30,7 @@ pub struct Outcome {
 pub struct AttackRow {
     /// Its number, from 1.
     pub attack: u64,
-    /// `meter`, `aggregate`, `tariff`, `random`, `scripted` or `false_alarm`.
+    /// `meter`, `aggregate`, `tariff`, `random`, a table's name, `scripted` or `false_alarm`.
     pub kind: String,
     /// The victim.
     pub node: String,
@@ -134,4 +138,38 @@ pub struct TimelineRow {
     pub damaged_items: u64,
     /// The items that were blocked.
     pub blocked_items: u64,
+}
+
+/// One direction of one link. A transmission that is lost and repeated counts each time.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LinkRow {
+    /// The node that transmits.
+    pub from: String,
+    /// The node that receives.
+    pub to: String,
+    /// The messages transmitted.
+    pub messages: u64,
+    /// Their size.
+    pub bytes: u64,
+    /// The time that transmitting took.
+    pub busy_s: f64,
+    /// The mean time that a message waited for those before it.
+    pub mean_wait_s: Option<f64>,
+    /// The longest such time.
+    pub max_wait_s: Option<f64>,
+}
+
+/// An item that ended wrong.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct WrongItemRow {
+    /// The node that holds it.
+    pub node: String,
+    /// Its name.
+    pub item: String,
+    /// What it holds at the end.
+    pub value: i64,
+    /// What it would hold without the attacks.
+    pub attack_free: i64,
 }

@@ -110,10 +110,6 @@ impl Blocks {
             .push(Waiter { task, since: now });
     }
 
-    pub(super) fn waiting(&self) -> usize {
-        self.waiting.values().map(Vec::len).sum()
-    }
-
     /// The transactions that may now try again.
     pub(super) fn wake(&mut self, now: Time) -> impl Iterator<Item = Task> {
         self.freed

@@ -5,12 +5,13 @@ use std::mem;
 use rustc_hash::FxHashSet;
 
 use super::processor::Processor;
-use super::{Job, Node};
-use crate::city::measure::{Alerts, Tally};
-use crate::db::{Log, NodeId, TxnId, Value};
-use crate::kernel::Time;
+use super::{Job, Node, ReadHead};
+use crate::city::measure::{Alerts, TurnCost};
+use crate::city::tally::Tally;
+use crate::db::{NodeId, TxnId};
+use crate::kernel::{Span, Time};
 use crate::recovery::Cause;
-use crate::recovery::host::{Command, Effects, Parcel, Responder, View, Work};
+use crate::recovery::host::{Command, Effects, Parcel, Responder, View};
 use crate::scenario::settings::Recovery;
 
 /// A message from one node's strategy to another's.
@@ -26,11 +27,16 @@ pub(crate) struct RecoveryMessage {
 pub(super) struct Host {
     pub strategy: Box<dyn Responder>,
     nodes: u16,
-    slice: usize,
+    settings: Recovery,
     /// Whether a turn is queued or running.
     has_turn: bool,
     /// What the running turn will do.
     effects: Effects,
+    /// What it costs.
+    cost: TurnCost,
+    head: ReadHead,
+    /// The bytes that the strategy kept after its last turn.
+    kept: u64,
     pub undone: FxHashSet<TxnId>,
 }
 
@@ -39,9 +45,12 @@ impl Host {
         Self {
             strategy,
             nodes: nodes as u16,
-            slice: settings.slice as usize,
+            settings: *settings,
             has_turn: false,
             effects: Effects::default(),
+            cost: TurnCost::default(),
+            head: ReadHead::default(),
+            kept: 0,
             undone: FxHashSet::default(),
         }
     }
@@ -52,16 +61,8 @@ impl Host {
         if !self.has_turn && self.strategy.wants_turn() {
             self.has_turn = true;
             let turn = processor.admit(Job::Turn, now);
-            processor.enqueue(turn);
+            processor.queue.push(turn);
         }
-    }
-
-    /// Lets the strategy work out its turn. Returns what it must pay for.
-    pub(super) fn begin_turn(&mut self, node: NodeId, log: &Log, database: &[Value]) -> Work {
-        self.effects = self
-            .strategy
-            .take_turn(View::new(node, self.nodes, log, database, self.slice));
-        self.effects.work
     }
 }
 
@@ -72,6 +73,18 @@ impl Node {
         self.host.offer_turn(&mut self.processor, now);
     }
 
+    /// Lets the strategy work out its turn. Returns how long that takes.
+    pub(super) fn begin_turn(&mut self) -> Span {
+        let host = &mut self.host;
+        let slice = host.settings.slice as usize;
+        host.effects = host.strategy.take_turn(View {
+            confinement: host.settings.confinement,
+            ..View::new(self.id, host.nodes, &self.log, &self.database, slice)
+        });
+        host.cost = self.costs.of_turn(&host.effects, &self.log, &mut host.head);
+        host.cost.total()
+    }
+
     /// Carries out the turn that has just ended.
     pub(crate) fn end_turn(
         &mut self,
@@ -79,18 +92,23 @@ impl Node {
         tally: &mut Tally,
         alerts: &mut Alerts,
     ) -> Vec<RecoveryMessage> {
+        let effects = mem::take(&mut self.host.effects);
+        alerts.worked(&effects, self.id, now);
         let Effects {
             cause,
-            assessed,
             work,
             commands,
             ..
-        } = mem::take(&mut self.host.effects);
+        } = effects;
         self.host.has_turn = false;
+        let kept = self.host.strategy.kept_bytes();
+        tally.recovery_state.add(
+            now,
+            kept as i64 - mem::replace(&mut self.host.kept, kept) as i64,
+        );
         let counts = &mut tally.summary;
         counts.records_scanned += work.records_scanned;
         counts.transactions_reexecuted += work.executions;
-        alerts.worked(&cause, self.id, assessed, now);
         let mut messages = Vec::new();
         for command in commands {
             match command {
@@ -142,7 +160,7 @@ impl Node {
         tally
             .timeline
             .add(now, self.oracle.settle(now), self.blocks.settle(now));
-        self.processor.readmit(self.blocks.wake(now));
+        self.processor.queue.readmit(self.blocks.wake(now));
         self.host.offer_turn(&mut self.processor, now);
         messages
     }

@@ -14,13 +14,14 @@ mod host;
 mod job;
 mod plan;
 mod processor;
+mod queue;
 mod report;
 
 use prefetch_index::prefetch_index;
 use rustc_hash::FxHashSet;
 
 use self::blocks::Blocks;
-pub(super) use self::costs::Costs;
+pub(crate) use self::costs::{Costs, Footprint, ReadHead};
 use self::days::Days;
 use self::host::Host;
 pub(super) use self::host::RecoveryMessage;
@@ -28,9 +29,10 @@ use self::job::Task;
 pub(super) use self::job::{Instance, Job};
 pub(super) use self::plan::{Fetched, Plan};
 use self::processor::Processor;
-pub(super) use self::report::{backlog, report};
+pub(super) use self::report::{close_duration, report, sample, wrong_items};
 use super::layout::{Account, AccountItem, Layout};
-use super::measure::{Intent, Oracle, Tally};
+use super::measure::{Intent, Oracle};
+use super::tally::Tally;
 use crate::db::{ItemId, Log, NodeId, Record, Source, StoredReading, TxnId, Value};
 use crate::kernel::{Span, Time};
 use crate::recovery::host::Responder;
@@ -64,12 +66,13 @@ impl Node {
         layout: &Layout,
         strategy: Box<dyn Responder>,
     ) -> Self {
+        let usc_fog = u32::from(id.0) < layout.topology.usc_fog_count();
         Self {
             id,
             database: layout.catalogue.initial_database(id, settings),
             log: Log::default(),
-            processor: Processor::default(),
-            costs: Costs::new(&settings.processor),
+            processor: Processor::new(settings.recovery.share),
+            costs: Costs::new(settings, usc_fog, strategy.index_entry()),
             days: Days::new(layout.catalogue.accounts_at(id)),
             plan: Plan::default(),
             opens_day: false,
@@ -89,7 +92,7 @@ impl Node {
         } else if self.processor.is_idle() {
             Some(self.start(task, now, planner))
         } else {
-            self.processor.enqueue(task);
+            self.processor.queue.push(task);
             None
         }
     }
@@ -98,7 +101,7 @@ impl Node {
     #[inline]
     pub(super) fn dispatch(&mut self, now: Time, planner: Planner<'_>) -> Option<Time> {
         while self.processor.is_free() {
-            let task = self.processor.dequeue()?;
+            let task = self.processor.queue.pop()?;
             if !self.sets_aside(task, now, planner) {
                 return Some(self.start(task, now, planner));
             }
@@ -136,13 +139,10 @@ impl Node {
                 self.plan_reading(account, now)
             }
             Job::Alert(_) | Job::Message(_) => self.costs.of_message(),
-            Job::Turn => {
-                let work = self.host.begin_turn(self.id, &self.log, &self.database);
-                self.costs.of_turn(work)
-            }
+            Job::Turn => self.begin_turn(),
             job => {
                 planner(job, &mut self.plan);
-                self.costs.of_transaction(self.plan.operations())
+                self.costs.of_transaction(self.plan.footprint())
             }
         };
         self.processor.start(task, cost, now)
@@ -154,6 +154,7 @@ impl Node {
         let Task { job, delayed, .. } = self.processor.finish(now)?;
         if delayed > Span::ZERO {
             tally.transaction_delay.record(delayed);
+            tally.attacks_delayed += u64::from(matches!(job, Job::Attack(_)));
         }
         Some(job)
     }
@@ -210,7 +211,7 @@ impl Node {
         if self.opens_day {
             self.days.open(account, now);
         }
-        let items = AccountItem::STORED.map(|item| account.item(item));
+        let items = reading.items();
         (
             self.log.append_reading(now, reading),
             self.takes_note_of(items),
@@ -254,7 +255,7 @@ impl Node {
         tally.timeline.add(now, self.oracle.settle(now), 0);
         let remote = || {
             record
-                .ops()
+                .after_bulk()
                 .iter()
                 .filter_map(|op| Some((op.source()?, op.value())))
         };

@@ -1,8 +1,10 @@
 //! A transaction about to run, and running it.
 
+use super::costs::Footprint;
 use crate::city::measure::Truth;
 use crate::db::{
     BulkRead, Execution, Formula, ItemId, ItemList, Kind, Log, Op, Source, TxnId, Value,
+    record_bytes,
 };
 use crate::kernel::Time;
 
@@ -81,8 +83,12 @@ impl Plan {
         self
     }
 
-    pub(crate) fn operations(&self) -> usize {
-        self.bulk().len() + self.ops.len()
+    pub(crate) fn footprint(&self) -> Footprint {
+        Footprint {
+            operations: self.bulk().len() + self.ops.len(),
+            bytes: record_bytes(self.bulk().len(), &self.ops),
+            writes: self.ops.iter().any(Op::is_write),
+        }
     }
 
     /// The local items that it reads.

@@ -1,14 +1,9 @@
-//! A node's processor and its queue: one job at a time, first come first served.
-
-use std::collections::VecDeque;
-
-use prefetch_index::prefetch_index;
+//! A node's processor, which runs one job at a time.
 
 use super::job::{Job, Task};
+use super::queue::Queue;
+use crate::city::measure::Backlog;
 use crate::kernel::{Span, Time};
-
-/// How many tasks ahead a queue is drawn into the cache. Meters that all send at once make long ones.
-const AHEAD: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
 struct Running {
@@ -18,10 +13,13 @@ struct Running {
     ends: Time,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Processor {
-    /// In the order of arrival.
-    queue: VecDeque<Task>,
+    pub queue: Queue,
+    /// The transactions that are queued, blocked or running.
+    pub ordinary: Backlog,
+    /// The same for alerts, recovery messages and turns.
+    pub recovery: Backlog,
     tickets: u64,
     running: Option<Running>,
     down_since: Option<Time>,
@@ -32,10 +30,26 @@ pub(super) struct Processor {
 }
 
 impl Processor {
+    pub(super) fn new(share: Option<f64>) -> Self {
+        Self {
+            queue: Queue::new(share),
+            ordinary: Backlog::default(),
+            recovery: Backlog::default(),
+            tickets: 0,
+            running: None,
+            down_since: None,
+            transaction_time: Span::ZERO,
+            recovery_time: Span::ZERO,
+            transactions: 0,
+            waited_nanos: 0,
+        }
+    }
+
     /// The task for a job that has just arrived.
     #[inline]
     pub(super) fn admit(&mut self, job: Job, now: Time) -> Task {
         self.tickets += 1;
+        self.backlog_of(job).add(now);
         Task {
             job,
             ticket: self.tickets,
@@ -45,41 +59,29 @@ impl Processor {
     }
 
     #[inline]
-    pub(super) fn enqueue(&mut self, task: Task) {
-        self.queue.push_back(task);
-        let (front, back) = self.queue.as_slices();
-        let tail = if back.is_empty() { front } else { back };
-        prefetch_index(tail, tail.len() + AHEAD);
-    }
-
-    #[inline]
-    pub(super) fn dequeue(&mut self) -> Option<Task> {
-        prefetch_index(self.queue.as_slices().0, AHEAD);
-        self.queue.pop_front()
-    }
-
-    /// Gives tasks that were set aside their places in the queue back.
-    pub(super) fn readmit(&mut self, tasks: impl Iterator<Item = Task>) {
-        let (queued, mut last) = (self.queue.len(), 0);
-        for task in tasks {
-            last = last.max(task.ticket);
-            self.queue.push_front(task);
-        }
-        if self.queue.len() > queued {
-            let affected = self
-                .queue
-                .iter()
-                .take_while(|task| task.ticket <= last)
-                .count();
-            self.queue.make_contiguous()[..affected].sort_by_key(|task| task.ticket);
+    fn backlog_of(&mut self, job: Job) -> &mut Backlog {
+        if job.is_transaction() {
+            &mut self.ordinary
+        } else {
+            &mut self.recovery
         }
     }
 
-    pub(super) fn queued_transactions(&self) -> usize {
-        self.queue
-            .iter()
-            .filter(|task| task.job.is_transaction())
-            .count()
+    /// The transactions that are queued or blocked.
+    pub(super) fn waiting_transactions(&self) -> u64 {
+        let running = self
+            .running
+            .is_some_and(|running| running.task.job.is_transaction());
+        self.ordinary.jobs() - u64::from(running)
+    }
+
+    /// How long it has worked so far.
+    pub(super) fn busy(&self, now: Time) -> Span {
+        let paused = self.down_since.unwrap_or(now);
+        let running = self.running.map_or(0, |Running { ends, cost, .. }| {
+            cost.as_nanos().saturating_sub((ends - paused).as_nanos())
+        });
+        self.transaction_time + self.recovery_time + Span::from_nanos(running)
     }
 
     /// Whether it could start a job.
@@ -102,6 +104,7 @@ impl Processor {
     /// Returns when the task will end, unless the node goes down.
     #[inline]
     pub(super) fn start(&mut self, task: Task, cost: Span, now: Time) -> Time {
+        self.queue.charge(task, cost);
         self.running = Some(Running {
             task,
             cost,
@@ -121,6 +124,7 @@ impl Processor {
             started,
             ..
         } = self.running.take_if(|running| up && running.ends == now)?;
+        self.backlog_of(task.job).remove(now);
         if task.job.is_transaction() {
             self.count_transaction(cost, started - task.arrived);
         } else {
@@ -145,7 +149,7 @@ impl Processor {
             .take_if(|running| running.task.job.is_transaction());
         if let Some(Running { task, started, .. }) = aborted {
             self.transaction_time += now - started;
-            self.queue.push_front(task);
+            self.queue.readmit([task].into_iter());
         }
         aborted.is_some()
     }

@@ -1,14 +1,50 @@
 //! The figures of the nodes.
 
 use super::Node;
-use crate::city::measure::outcome::NodeRow;
+use crate::city::layout::Layout;
+use crate::city::measure::outcome::{NodeRow, WrongItemRow};
 use crate::city::measure::summary::Summary;
 use crate::kernel::{Span, Time};
 
-/// The transactions that are queued or blocked.
-pub(crate) fn backlog(nodes: &[Node]) -> u64 {
-    let waiting = |node: &Node| node.processor.queued_transactions() + node.blocks.waiting();
-    nodes.iter().map(waiting).sum::<usize>() as u64
+/// Samples the backlogs. That of recovery is measured by how long the city's open alerts have `waited`.
+pub(crate) fn sample(nodes: &mut [Node], number: u32, waited: Span) {
+    for Node { processor, .. } in nodes {
+        processor
+            .ordinary
+            .sample(number, processor.ordinary.jobs() as f64);
+        processor.recovery.sample(number, waited.as_secs_f64());
+    }
+}
+
+/// Takes the figures that refer to the end of the duration. Returns whether a node's backlog kept growing.
+pub(crate) fn close_duration(nodes: &[Node], duration: Span, summary: &mut Summary) -> bool {
+    let processors = || nodes.iter().map(|node| &node.processor);
+    let busiest = processors()
+        .map(|processor| processor.busy(Time::ZERO + duration))
+        .max();
+    summary.peak_utilisation = busiest.map(|busy| busy.as_secs_f64() / duration.as_secs_f64());
+    summary.backlog_transactions = processors()
+        .map(|processor| processor.waiting_transactions())
+        .sum();
+    let mut backlogs =
+        processors().flat_map(|processor| [&processor.ordinary, &processor.recovery]);
+    backlogs.any(|backlog| backlog.kept_growing(duration))
+}
+
+/// The rows of `wrong_items.csv`, by node and in the order of each database.
+pub(crate) fn wrong_items(nodes: &[Node], layout: &Layout) -> Vec<WrongItemRow> {
+    let rows = nodes.iter().flat_map(|node| {
+        node.oracle
+            .wrong(&node.database)
+            .into_iter()
+            .map(|item| WrongItemRow {
+                node: layout.topology.name(node.id).to_owned(),
+                item: layout.catalogue.item_name(node.id, item),
+                value: node.database[item.index()],
+                attack_free: node.attack_free(item),
+            })
+    });
+    rows.collect()
 }
 
 /// Adds the nodes' figures to the summary, and each node's to its row.
@@ -45,6 +81,8 @@ pub(crate) fn report(nodes: &[Node], now: Time, rows: &mut [NodeRow], summary: &
             node.host.undone.difference(&node.attacks).count() as u64;
         summary.log_records += node.log.end().0;
         summary.log_bytes += node.log.bytes();
+        *summary.recovery_state_bytes.get_or_insert(0) +=
+            node.costs.index_bytes(node.log.operations());
         recovery_time += processor.recovery_time;
     }
     summary.recovery_cpu_seconds = recovery_time.as_secs_f64();

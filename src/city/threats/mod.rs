@@ -6,6 +6,7 @@ mod attacks;
 mod delay;
 mod failures;
 mod ids;
+mod investigators;
 
 pub(super) use attacks::Incident;
 pub(super) use failures::{Failures, Outage};

@@ -26,6 +26,10 @@ impl AreaTotal {
 }
 
 impl Transaction for AreaTotal {
+    fn name(&self) -> &str {
+        "area total"
+    }
+
     fn next_run(&mut self) -> Option<(Time, u32)> {
         self.timetable.next()
     }

@@ -34,6 +34,10 @@ impl Average {
 }
 
 impl Transaction for Average {
+    fn name(&self) -> &str {
+        "average"
+    }
+
     fn next_run(&mut self) -> Option<(Time, u32)> {
         self.0.next()
     }

@@ -43,6 +43,10 @@ impl Bill {
 }
 
 impl Transaction for Bill {
+    fn name(&self) -> &str {
+        "bill"
+    }
+
     fn next_run(&mut self) -> Option<(Time, u32)> {
         self.0.next()
     }

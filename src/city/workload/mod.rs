@@ -34,6 +34,9 @@ use crate::scenario::settings::Settings;
 
 /// A kind of benign transaction.
 trait Transaction {
+    /// What `fogmend explain` calls it.
+    fn name(&self) -> &str;
+
     /// When its next run is due, and that run's subject.
     fn next_run(&mut self) -> Option<(Time, u32)>;
 
@@ -139,6 +142,17 @@ impl Workload {
             self.remote_reads
                 .insert(RemoteRead::new(instance, node, requests)) as u32,
         )
+    }
+
+    /// The name of one of the workload's jobs.
+    pub(super) fn name(&self, job: Job) -> &str {
+        match job {
+            Job::Local(instance) | Job::Remote(instance, _) => {
+                self.transactions[instance.kind as usize].name()
+            }
+            Job::Serve { .. } => "serve",
+            _ => "reading",
+        }
     }
 
     /// Plans one of the workload's jobs.

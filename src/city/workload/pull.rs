@@ -32,6 +32,10 @@ impl Pull {
 }
 
 impl Transaction for Pull {
+    fn name(&self) -> &str {
+        "pull"
+    }
+
     fn next_run(&mut self) -> Option<(Time, u32)> {
         self.0.next()
     }

@@ -36,6 +36,7 @@ pub(super) struct Query {
     cached_until: Vec<Time>,
     latency: Distribution,
     wrong_answers: u64,
+    good_answers: u64,
 }
 
 impl Query {
@@ -57,11 +58,16 @@ impl Query {
             cached_until: vec![Time::ZERO; meters as usize],
             latency: Distribution::default(),
             wrong_answers: 0,
+            good_answers: 0,
         }
     }
 }
 
 impl Transaction for Query {
+    fn name(&self) -> &str {
+        "query"
+    }
+
     fn next_run(&mut self) -> Option<(Time, u32)> {
         let asked = self.times.next()?;
         let meter = MeterId(self.rng.random_range(0..self.cached_until.len() as u32));
@@ -118,13 +124,18 @@ impl Transaction for Query {
             self.cached_until[meter.0 as usize] = now + self.settings.cache;
         }
         self.wrong_answers += u64::from(read_wrong);
-        self.latency.record(self.answers.carry_alone(now) - asked);
+        let latency = self.answers.carry_alone(now) - asked;
+        self.good_answers += u64::from(!read_wrong && latency <= self.settings.deadline);
+        self.latency.record(latency);
     }
 
     fn report(&self, _: &Layout, _: &[Node], summary: &mut Summary) {
         summary.queries = self.latency.count();
         summary.query_latency_s = self.latency.spread();
         summary.wrong_answers = self.wrong_answers;
+        let asked = summary.queries + self.open.len() as u64;
+        summary.good_answer_share = (asked > 0).then(|| self.good_answers as f64 / asked as f64);
+        *summary.access_bytes.get_or_insert(0) += self.questions.bytes();
         summary.messages_resent += self.questions.medium.resent + self.answers.medium.resent;
     }
 }

@@ -43,6 +43,10 @@ impl Tariff {
 }
 
 impl Transaction for Tariff {
+    fn name(&self) -> &str {
+        "tariff"
+    }
+
     fn next_run(&mut self) -> Option<(Time, u32)> {
         self.timetable.next()
     }

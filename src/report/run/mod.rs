@@ -166,6 +166,7 @@ impl SavedRun {
             nodes: read_rows(&path.join(NODES))?,
             flows: read_rows(&path.join(FLOWS))?,
             timeline: read_rows(&path.join(TIMELINE))?,
+            ..Outcome::default()
         };
         Ok(Self {
             path: path.into(),

@@ -123,6 +123,8 @@ impl Meters {
         nodes: &[Node],
         summary: &mut Summary,
     ) {
+        let sent = self.feeds.iter().map(|feed| feed.access.bytes());
+        *summary.access_bytes.get_or_insert(0) += self.detours.bytes() + sent.sum::<u64>();
         summary.messages_resent += self.detours.medium.resent;
         for (id, (utility, feed)) in settings.utilities.iter().zip(&self.feeds).enumerate() {
             let lifetimes = nodes.iter().flat_map(|node| {

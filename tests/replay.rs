@@ -329,6 +329,84 @@ fn a_schedule_with_too_many_rounds_is_refused() {
     }
     let schedule = Schedule::from_toml(&text).unwrap();
     let error = schedule.replay(Builtin::Paper).unwrap_err().to_string();
-    assert!(error.contains("more than 50000 rounds"), "{error}");
+    assert!(error.contains("more than 50,000 rounds"), "{error}");
     assert_eq!(schedule.replay(Builtin::Exact).unwrap().wrong_items, 0);
+}
+
+/// The damaged value is used after its DIT and VIT have arrived, in the wrong order.
+const LIVE: &str = r#"
+logs.p = "w1(A,5,100) c1 u.r2(A,100) c2 r3(A,100) w3(B,0,100) c3"
+logs.u = "r1(p.T2.A,100) w1(X,0,100) c1"
+alerts = [{ node = "p", malicious = [1] }]
+live.order = [
+  "commit p.T1", "commit p.T2", "alert 1", "turn p",
+  "commit p.T3",
+  "turn p", "repeat 2", "deliver 1", "settle",
+  "commit u.T1",
+]
+"#;
+
+#[test]
+fn a_live_order_runs_transactions_while_recovery_does() {
+    let schedule = Schedule::from_toml(LIVE).unwrap();
+    let right = json!({"p": {"A": 5, "B": 5}, "u": {"X": 5}});
+    for &strategy in Builtin::ALL {
+        let result = replay(&schedule, strategy);
+        assert_eq!(result["attack_free"], right);
+        assert_eq!(
+            result["final"] == right,
+            strategy != Builtin::None,
+            "{strategy}"
+        );
+    }
+    // T3 waited for A, so it read no damage and is in no table.
+    let tables = schedule.replay(Builtin::Paper).unwrap().to_string();
+    assert!(tables.contains("T2") && !tables.contains("T3"), "{tables}");
+}
+
+#[test]
+fn a_bad_live_order_is_refused_with_the_line_and_the_cause() {
+    for (old, new, line, cause) in [
+        ("commit p.T3", "commit p.T2", 7, "listed twice"),
+        ("commit p.T3", "commit p.T4", 7, "no transaction `p.T4`"),
+        ("commit p.T3", "alert 2", 7, "no alert 2"),
+        ("commit p.T3", "deliver 0", 7, "not an event"),
+        ("commit p.T3", "turn q", 7, "no node `q`"),
+        ("commit p.T3", "settle", 5, "lacks \"commit p.T3\""),
+        ("alert 1", "settle", 5, "lacks \"alert 1\""),
+        ("commit p.T1", "alert 1", 6, "put \"commit p.T1\" before"),
+        (
+            "commit p.T1",
+            "commit p.T3",
+            6,
+            "put \"commit p.T2\" before",
+        ),
+        (
+            "commit p.T2",
+            "commit u.T1",
+            6,
+            "put \"commit p.T2\" before",
+        ),
+        ("r1(p.T2.A,100)", "", 2, "used 0 times"),
+        ("live.order", "live.slice = 0\nlive.order", 5, "nonzero"),
+    ] {
+        let error = Schedule::from_toml(&LIVE.replace(old, new)).unwrap_err();
+        assert_eq!(error.line(), Some(line), "{error}");
+        assert!(error.to_string().contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn an_increment_depends_only_on_the_reads_since_its_previous_write() {
+    let text = "logs.n = 'w1(A,5,100) c1 r2(A,100) w2(A,100,107) r2(B,1) w2(B,1,8) c2'
+        alerts = [{node='n', malicious=[1]}]
+        increments = ['n.T2']";
+    let schedule = Schedule::from_toml(text).unwrap();
+    assert!(schedule.warnings().is_empty());
+    assert_eq!(
+        replay(&schedule, Builtin::Exact)["final"],
+        json!({"n": {"A": 12, "B": 8}})
+    );
+    let error = Schedule::from_toml(&text.replace("1,8", "1,9")).unwrap_err();
+    assert!(error.to_string().contains("no increment"), "{error}");
 }

@@ -1,13 +1,17 @@
 //! The TOML of a schedule file.
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::live::Live;
 use super::resolve::{WrittenLog, WrittenLogs};
+use super::script::{self, Script};
 use super::{Schedule, VERSION, notation, transaction, warnings};
 use crate::db::NodeId;
-use crate::files::InputError;
+use crate::files::{self, InputError};
+use crate::recovery::Confinement;
 
 const MOST_NODES: usize = 1_000;
 
@@ -15,9 +19,14 @@ const MOST_NODES: usize = 1_000;
 #[serde(deny_unknown_fields)]
 struct ScheduleFile {
     version: Option<Spanned<u32>>,
+    #[serde(default)]
+    confinement: Confinement,
+    #[serde(default)]
+    increments: Vec<Spanned<String>>,
     logs: IndexMap<String, Spanned<String>>,
     #[serde(default)]
     alerts: Vec<WrittenAlert>,
+    live: Option<Live>,
 }
 
 #[derive(Deserialize)]
@@ -28,11 +37,9 @@ struct WrittenAlert {
 }
 
 pub(super) fn parse(text: &str) -> Result<Schedule, InputError> {
-    let file: ScheduleFile = toml::from_str(text).map_err(|error| {
-        let fix =
-            "a schedule has a [logs] table of strings, and [[alerts]] with `node` and `malicious`";
-        InputError::new(error.message(), fix).at_span(text, error.span().unwrap_or_default())
-    })?;
+    let fix =
+        "a schedule has a [logs] table of strings, and [[alerts]] with `node` and `malicious`";
+    let file: ScheduleFile = files::toml::read(text, fix)?;
     if let Some(version) = file.version.filter(|version| *version.get_ref() != VERSION) {
         let cause = format!("this program does not know schedule version {version}");
         let fix = format!("write `version = {VERSION}`, or upgrade fogmend");
@@ -40,10 +47,7 @@ pub(super) fn parse(text: &str) -> Result<Schedule, InputError> {
     }
     if !(1..=MOST_NODES).contains(&file.logs.len()) {
         let cause = format!("the schedule has {} logs", file.logs.len());
-        return Err(InputError::new(
-            cause,
-            format!("list from 1 to {MOST_NODES} under [logs]"),
-        ));
+        return Err(InputError::new(cause, "list from 1 to 1,000 under [logs]"));
     }
 
     let mut logs = WrittenLogs(IndexMap::new());
@@ -62,9 +66,14 @@ pub(super) fn parse(text: &str) -> Result<Schedule, InputError> {
         );
     }
 
-    let nodes = (0..logs.0.len() as u16).map(|node| logs.resolve(NodeId(node)));
-    let transactions = transaction::merge(nodes.collect::<Result<_, _>>()?).map_err(|(node, txn)| {
-        logs.0[node.index()].transactions[&txn.0].end.error(
+    let mut increments = FxHashSet::default();
+    for name in &file.increments {
+        let id = logs.transaction_named(name.get_ref());
+        increments.insert(id.map_err(|error| error.at_span(text, name.span()))?);
+    }
+    let nodes = (0..logs.0.len() as u16).map(|node| logs.resolve(NodeId(node), &increments));
+    let transactions = transaction::merge(nodes.collect::<Result<_, _>>()?).map_err(|stuck| {
+        logs.end(stuck).error(
             "commits a transaction that uses a value which, by the other logs, is served only later",
             "order the logs so that each remote value is served before it is used",
         )
@@ -80,12 +89,18 @@ pub(super) fn parse(text: &str) -> Result<Schedule, InputError> {
             malicious.map_err(|e| e.at_span(text, alert.malicious.span()))?,
         ));
     }
-    let warnings = warnings::find(&logs, &alerts);
+    let script = Script {
+        initial: logs.initial(),
+        confinement: file.confinement,
+        live: file.live.as_ref().map(Live::pace),
+        events: match &file.live {
+            Some(live) => live.events(text, &logs, transactions, alerts)?,
+            None => script::one_alert_at_a_time(transactions, alerts),
+        },
+    };
     Ok(Schedule {
         names: logs.names(),
-        initial: logs.initial(),
-        transactions,
-        alerts,
-        warnings,
+        warnings: warnings::find(&logs, &script.reported().chain(increments).collect()),
+        script,
     })
 }

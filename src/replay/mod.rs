@@ -2,10 +2,14 @@
 //!
 //! A schedule is a log for each node, and a list of alerts. Reading one takes three steps:
 //! `notation` splits each log into operations, `commit_order` groups those into transactions, and
-//! `resolve` turns names into numbers. The `runner` then fills the logs of a cluster that has no
-//! clock, and delivers each alert and all the messages that follow from it. It also runs the
-//! transactions that were not reported by themselves, which gives the attack-free state.
-//! `rounds` and `print` set out what the strategy did as the paper's tables.
+//! `resolve` turns names into numbers. The result is a `script`, a list of events. As in the paper,
+//! all commits come before the first alert, unless a `live` table gives another order.
+//!
+//! The `runner` plays the events on a cluster that has no clock. It also runs by themselves the
+//! transactions that were not reported, which gives the attack-free state. `rounds` and `print` set
+//! out what the strategy did as the paper's tables, and `trace` tells it event by event.
+//!
+//! `verify` makes scripts of its own, and `write` turns one that fails into a file.
 //!
 //! ```
 //! use fogmend::recovery::Builtin;
@@ -23,14 +27,19 @@
 
 mod commit_order;
 mod file;
+mod live;
 mod names;
 mod notation;
 pub(crate) mod print;
 mod resolve;
 pub(crate) mod rounds;
 mod runner;
+mod script;
+mod trace;
 mod transaction;
+pub(crate) mod verify;
 mod warnings;
+mod write;
 
 use std::path::Path;
 
@@ -39,12 +48,12 @@ use serde::Serialize;
 use self::names::Names;
 pub use self::names::State;
 use self::rounds::Round;
-use self::runner::{MAX_ROUNDS, Runner};
-use self::transaction::{Databases, Transaction};
-use crate::db::{NodeId, TxnId};
+pub(crate) use self::runner::Make;
+use self::runner::Runner;
+use self::script::{Event, Script};
+use self::trace::Trace;
 use crate::files::{InputError, read_text};
-use crate::recovery::host::Responder;
-use crate::recovery::{Builtin, Strategy};
+use crate::recovery::{Builtin, Confinement, Strategy};
 
 /// The version of the schedule format, and of the JSON that a [`Replay`] becomes.
 const VERSION: u32 = 1;
@@ -53,10 +62,7 @@ const VERSION: u32 = 1;
 #[derive(Debug)]
 pub struct Schedule {
     names: Names,
-    initial: Databases,
-    /// So ordered that each value is served before it is used.
-    transactions: Vec<Transaction>,
-    alerts: Vec<(NodeId, Vec<TxnId>)>,
+    script: Script,
     warnings: Vec<String>,
 }
 
@@ -77,6 +83,15 @@ pub struct Replay {
     pub wrong_items: usize,
     /// The items that recovery left blocked.
     pub still_blocked_items: usize,
+    /// The alerts whose cause the strategy still held when it had no more work.
+    #[serde(skip_serializing_if = "is_zero")]
+    open_alerts: usize,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    trace: Vec<String>,
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
 }
 
 impl Schedule {
@@ -96,10 +111,10 @@ impl Schedule {
         &self.warnings
     }
 
-    /// Handles the alerts in order, each until no message is left.
-    /// Fails if that takes so many rounds that their tables would fill the memory.
+    /// Handles the alerts in order, each until no message is left, or follows the `[live]` order.
+    /// Fails if recovery does not end, or has so many rounds that their tables would fill the memory.
     pub fn replay(&self, strategy: Builtin) -> Result<Replay, InputError> {
-        self.run(strategy.name(), &|| strategy.responder())
+        self.run(strategy.name(), &|| strategy.responder(), false)
     }
 
     /// Like [`replay`](Self::replay), with a strategy that `make` builds for each node.
@@ -108,24 +123,37 @@ impl Schedule {
         name: &str,
         make: impl Fn() -> S,
     ) -> Result<Replay, InputError> {
-        self.run(name, &|| Box::new(make()))
+        self.run(name, &|| Box::new(make()), false)
     }
 
-    fn run(
+    /// Replaces the file's `confinement`.
+    pub(crate) fn confine(&mut self, confinement: Confinement) {
+        self.script.confinement = confinement;
+    }
+
+    /// Replays any strategy. If `traces`, the result also tells each event.
+    pub(crate) fn run(
         &self,
         strategy: &str,
-        make: &dyn Fn() -> Box<dyn Responder>,
+        make: Make<'_>,
+        traces: bool,
     ) -> Result<Replay, InputError> {
-        let mut runner = Runner::new(&self.initial, make);
-        self.transactions.iter().for_each(|txn| runner.commit(txn));
-        if !self
-            .alerts
-            .iter()
-            .all(|(victim, malicious)| runner.recover(*victim, malicious))
-        {
+        let mut runner = Runner::new(&self.script, make);
+        runner.trace = traces.then(|| Trace::new(self.names.clone()));
+        for event in self.script.events.iter().chain([&Event::Settle]) {
+            runner.play(event);
+        }
+        if let Some(limit) = runner.exceeded {
+            let fix = match runner.trace {
+                Some(trace) => trace.beginning(),
+                None => {
+                    "shorten the schedule, try another strategy, or see how it begins with --trace"
+                        .into()
+                }
+            };
             return Err(InputError::new(
-                format!("`{strategy}` needs more than {MAX_ROUNDS} rounds for this schedule"),
-                "shorten the schedule, or try another strategy",
+                format!("`{strategy}` needs more than {limit} for this schedule"),
+                fix,
             ));
         }
 
@@ -137,6 +165,8 @@ impl Schedule {
             rounds: rounds::join(&runner.cluster.tables, &(&self.names, runner.numbers())),
             wrong_items: pairs.filter(|(repaired, right)| repaired != right).count(),
             still_blocked_items: runner.cluster.blocked_items(),
+            open_alerts: runner.open_alerts(),
+            trace: runner.trace.map_or(Vec::new(), |trace| trace.lines),
             final_state: self.names.state(&repaired),
             attack_free: self.names.state(&attack_free),
         })

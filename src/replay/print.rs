@@ -8,6 +8,9 @@ use crate::files::Table;
 
 impl Display for Replay {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if !self.trace.is_empty() {
+            writeln!(f, "Events\n\n  {}\n", self.trace.join("\n  "))?;
+        }
         for (number, round) in (1..).zip(&self.rounds) {
             write!(f, "Round {number}: {round}")?;
         }
@@ -29,6 +32,13 @@ impl Display for Replay {
         writeln!(f, "{:#}", Table::new(head, rows))?;
         if self.still_blocked_items > 0 {
             writeln!(f, "Items left blocked: {}.", self.still_blocked_items)?;
+        }
+        if self.open_alerts > 0 {
+            writeln!(
+                f,
+                "Alerts whose cause was never dropped: {}.",
+                self.open_alerts
+            )?;
         }
         match self.wrong_items {
             0 => writeln!(f, "Every item has its attack-free value."),

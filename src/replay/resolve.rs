@@ -70,7 +70,7 @@ impl<'a> WrittenLog<'a> {
 }
 
 impl WrittenLogs<'_> {
-    fn name(&self, node: NodeId) -> &str {
+    pub(super) fn name(&self, node: NodeId) -> &str {
         self.0.get_index(node.index()).map_or("", |(name, _)| name)
     }
 
@@ -85,6 +85,26 @@ impl WrittenLogs<'_> {
                 };
                 InputError::new(format!("there is no node `{name}`"), fix)
             })
+    }
+
+    /// The transaction called, for example, `fog1.T3`.
+    pub(super) fn transaction_named(&self, name: &str) -> Result<(NodeId, TxnId), InputError> {
+        let absent = || {
+            let cause = format!("there is no transaction `{name}`");
+            InputError::new(
+                cause,
+                "name a node and one of its transactions, as in fog1.T3",
+            )
+        };
+        let (node, number) = name.split_once(".T").ok_or_else(absent)?;
+        let (node, number) = (self.node(node)?, number.parse().map_err(|_| absent())?);
+        let exists = self.0[node.index()].transactions.contains_key(&number);
+        exists.then_some((node, TxnId(number))).ok_or_else(absent)
+    }
+
+    /// A transaction's commit or abort, which is where errors about all of it point.
+    pub(super) fn end(&self, (node, number): (NodeId, TxnId)) -> &Operation<'_> {
+        &self.0[node.index()].transactions[&number.0].end
     }
 
     pub(super) fn names(&self) -> Names {
@@ -103,15 +123,24 @@ impl WrittenLogs<'_> {
     }
 
     /// A node's transactions, in commit order.
-    pub(super) fn resolve(&self, node: NodeId) -> Result<Vec<Transaction>, InputError> {
+    pub(super) fn resolve(
+        &self,
+        node: NodeId,
+        increments: &FxHashSet<(NodeId, TxnId)>,
+    ) -> Result<Vec<Transaction>, InputError> {
         let written = self.0[node.index()].transactions.values();
-        written.map(|txn| self.transaction(node, txn)).collect()
+        let is_increment =
+            |txn: &WrittenTransaction<'_>| increments.contains(&(node, TxnId(txn.end.txn)));
+        written
+            .map(|txn| self.transaction(node, txn, is_increment(txn)))
+            .collect()
     }
 
     fn transaction(
         &self,
         node: NodeId,
         written: &WrittenTransaction<'_>,
+        is_increment: bool,
     ) -> Result<Transaction, InputError> {
         let mut kind = self.kind(node, written)?;
         let mut ops = Vec::new();
@@ -124,15 +153,12 @@ impl WrittenLogs<'_> {
             let mut served = FxHashSet::default();
             ops.retain(|op| served.insert(op.item()));
         }
-        let mut reads = 0;
-        let constants = ops.iter().filter_map(|op| {
-            let value = i128::from(op.value());
-            reads += if op.is_write() { 0 } else { value };
-            op.is_write().then_some(value - reads)
-        });
-        let formula = Formula::Sum {
-            constants: constants.collect(),
-        };
+        let formula = infer_formula(&ops, is_increment).ok_or_else(|| {
+            let fix = "let each write add the same amount to the reads since the previous write";
+            written
+                .end
+                .error("ends a transaction that is no increment", fix)
+        })?;
         Ok(Transaction {
             node,
             number: TxnId(written.end.txn),
@@ -237,4 +263,25 @@ impl WrittenLogs<'_> {
         };
         numbers.iter().map(check).collect()
     }
+}
+
+/// The formula that gives the logged writes from the logged reads.
+fn infer_formula(ops: &[Op], is_increment: bool) -> Option<Formula> {
+    let (mut reads, mut constants) = (0, Vec::new());
+    for op in ops {
+        let value = i128::from(op.value());
+        if op.is_write() {
+            constants.push(value - reads);
+            reads = if is_increment { 0 } else { reads };
+        } else {
+            reads += value;
+        }
+    }
+    if !is_increment {
+        let constants = constants.into();
+        return Some(Formula::Sum { constants });
+    }
+    constants.dedup();
+    let amount = constants.pop().unwrap_or(0).try_into().ok()?;
+    constants.is_empty().then_some(Formula::Add { amount })
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::db::{Execution, Formula, Kind, NodeId, Op, Source, TxnId, Value};
+use crate::db::{Execution, Formula, ItemId, Kind, NodeId, Op, Source, TxnId, Value};
 
 /// The values of all items, by node and then by item.
 pub(super) type Databases = Vec<Vec<Value>>;
@@ -31,6 +31,17 @@ impl Transaction {
         sources.map(|source| (source.node, source.txn))
     }
 
+    pub(super) fn sources_mut(&mut self) -> impl Iterator<Item = &mut Source> {
+        self.ops.iter_mut().filter_map(|op| match op {
+            Op::RemoteRead { source, .. } => Some(source),
+            Op::Read { .. } | Op::Write { .. } => None,
+        })
+    }
+
+    pub(super) fn writes(&self) -> usize {
+        self.ops.iter().filter(|op| op.is_write()).count()
+    }
+
     /// The values that it serves to another node.
     pub(super) fn served(&self) -> impl Iterator<Item = (Source, Value)> {
         let (node, txn) = self.id();
@@ -39,6 +50,25 @@ impl Transaction {
             let item = op.item()?;
             Some((Source { node, txn, item }, op.value()))
         })
+    }
+}
+
+// Operations whose values are filled in when they run.
+
+pub(super) fn read(item: ItemId) -> Op {
+    Op::Read { item, value: 0 }
+}
+
+pub(super) fn remote_read(source: Source) -> Op {
+    Op::RemoteRead { source, value: 0 }
+}
+
+pub(super) fn write(item: ItemId) -> Op {
+    let (before, after) = (0, 0);
+    Op::Write {
+        item,
+        before,
+        after,
     }
 }
 

@@ -7,13 +7,10 @@ use super::resolve::WrittenLogs;
 use crate::db::{NodeId, TxnId};
 
 /// The logged values that contradict earlier ones, and the benign writes that are no plain sum.
-pub(super) fn find(logs: &WrittenLogs<'_>, alerts: &[(NodeId, Vec<TxnId>)]) -> Vec<String> {
-    let reported: FxHashSet<_> = alerts
-        .iter()
-        .flat_map(|(node, txns)| txns.iter().map(move |txn| (node.index(), txn.0)))
-        .collect();
+/// The transactions in `exempt` may write what they like.
+pub(super) fn find(logs: &WrittenLogs<'_>, exempt: &FxHashSet<(NodeId, TxnId)>) -> Vec<String> {
     let mut warnings = Vec::new();
-    for (node, (name, log)) in logs.0.iter().enumerate() {
+    for (node, (name, log)) in (0..).map(NodeId).zip(&logs.0) {
         let mut held = log.items.clone();
         for (&number, txn) in &log.transactions {
             if txn.end.action == Action::Abort {
@@ -49,7 +46,7 @@ pub(super) fn find(logs: &WrittenLogs<'_>, alerts: &[(NodeId, Vec<TxnId>)]) -> V
                 }
                 match (operation.action, reads) {
                     (Action::Write { after, .. }, Some(sum))
-                        if sum != after.into() && !reported.contains(&(node, number)) =>
+                        if sum != after.into() && !exempt.contains(&(node, TxnId(number))) =>
                     {
                         warn(format!(
                             "is taken as the sum of the reads before it plus {}",

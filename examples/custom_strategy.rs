@@ -1,81 +1,163 @@
-//! A strategy written outside the crate, compared with the built-in ones.
+//! The whole `fogmend` program with one more strategy, `restore`.
 //!
-//! It puts back the before images of each reported transaction and does nothing else. That is fast,
-//! but it loses what was added to those items since, and leaves the damage that has spread.
+//! ```sh
+//! cargo run --release --example custom_strategy -- run scenarios/small.toml --strategy restore
+//! cargo run --release --example custom_strategy -- verify --strategy restore
+//! ```
 //!
-//! Run it with `cargo run --release --example custom_strategy`.
+//! `restore` undoes each attack and every transaction that read its damage, on all nodes, and runs
+//! nothing again. So it loses the benign work that it undoes, which `verify` soon shows.
 
-use std::collections::VecDeque;
-use std::convert::Infallible;
-use std::error::Error;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::process::ExitCode;
 
-use fogmend::city::{Simulation, Summary};
-use fogmend::db::{NodeId, Op, TxnId};
-use fogmend::recovery::{Builtin, Cause, Step, Strategy};
-use fogmend::scenario::Scenario;
+use fogmend::db::{ItemId, NodeId, Op, Record, Source, TxnId, Value};
+use fogmend::recovery::{Cause, Step, Strategies, Strategy};
 
-#[derive(Default)]
-struct RestoreBeforeImages {
-    /// An alert counts as open for as long as its cause is held.
-    reported: VecDeque<(TxnId, Cause)>,
+fn main() -> ExitCode {
+    fogmend::cli::main_with(Strategies::builtin().with("restore", Restore::default))
 }
 
-impl Strategy for RestoreBeforeImages {
-    /// Its nodes never talk to each other.
-    type Message = Infallible;
+/// The state of one node. A hash map's order would make runs differ, so the collections are sorted.
+#[derive(Default)]
+struct Restore {
+    /// The first one is under way.
+    scans: VecDeque<Scan>,
+    /// Damaged values that other nodes have served to this one, and whose users are still to be found.
+    inbox: Vec<(Source, Cause)>,
+    /// Those whose user has not committed yet.
+    awaited: BTreeMap<Source, Cause>,
+    /// All of them, so that a message that comes twice counts once.
+    heard: BTreeSet<Source>,
+}
+
+/// One pass over the log, from the first damage to the tail.
+struct Scan {
+    /// The alert stays open, and its part of the log is kept, for as long as this is held.
+    cause: Cause,
+    /// The transactions that are known to be bad.
+    roots: BTreeSet<TxnId>,
+    next: TxnId,
+    /// The blocked items, each with the value that it had before the damage.
+    damaged: BTreeMap<ItemId, Value>,
+    /// For each other node, the damaged values that it was served.
+    outbox: BTreeMap<NodeId, Vec<Source>>,
+    assessed: bool,
+}
+
+impl Strategy for Restore {
+    type Message = Vec<Source>;
 
     fn alert(&mut self, malicious: &[TxnId], cause: Cause) {
-        self.reported
-            .extend(malicious.iter().rev().map(|&txn| (txn, cause.clone())));
+        self.scans.extend(Scan::from_roots(malicious, cause));
     }
 
-    fn receive(&mut self, _: NodeId, _: Infallible, _: Cause) {}
+    fn receive(&mut self, _: NodeId, damaged: Vec<Source>, cause: Cause) {
+        let new = damaged
+            .into_iter()
+            .filter(|&source| self.heard.insert(source));
+        self.inbox.extend(new.map(|source| (source, cause.clone())));
+    }
+
+    fn committed(&mut self, record: &Record<'_>) {
+        let sources = record.ops().iter().filter_map(Op::source);
+        self.inbox
+            .extend(sources.filter_map(|source| self.awaited.remove_entry(&source)));
+    }
 
     fn has_work(&self) -> bool {
-        !self.reported.is_empty()
+        !self.inbox.is_empty() || !self.scans.is_empty()
     }
 
-    fn step(&mut self, step: &mut Step<'_, Infallible>) {
-        let Some((txn, cause)) = self.reported.pop_front() else {
-            return;
-        };
-        let Some(record) = step.log().get(txn) else {
-            return;
-        };
-        step.work_for(&cause);
-        step.charge_scan(&record);
-        for op in record.ops().iter().rev() {
-            if let Op::Write { item, before, .. } = *op {
-                step.repair(item, before);
+    fn step(&mut self, step: &mut Step<'_, Vec<Source>>) {
+        for (source, cause) in self.inbox.drain(..) {
+            step.charge_operations(1);
+            if step.awaits(source) {
+                self.awaited.insert(source, cause);
+            } else {
+                self.scans
+                    .extend(Scan::from_roots(step.log().users(source), cause));
             }
         }
-        step.undone(txn);
-        step.assessed();
+        self.scans.pop_front_if(|scan| scan.advance(step));
     }
 }
 
-fn print(summary: &Summary) {
-    let recovery = summary
-        .recovery_time_s
-        .mean
-        .map_or("-".to_owned(), |s| format!("{s:.4} s"));
-    println!(
-        "{:<10} {:>11} {recovery:>14}",
-        summary.strategy, summary.wrong_items
-    );
-}
-
-fn main() -> Result<(), Box<dyn Error>> {
-    let scenario = Scenario::from_toml("utilities.electricity.meters = 1000")?;
-    println!(
-        "{:<10} {:>11} {:>14}",
-        "strategy", "wrong items", "mean recovery"
-    );
-    for strategy in Builtin::ALL {
-        let scenario = scenario.with("recovery.strategy", strategy.name())?;
-        print(&Simulation::new(&scenario)?.run()?.summary);
+impl Scan {
+    /// `roots` are in log order.
+    fn from_roots(roots: &[TxnId], cause: Cause) -> Option<Self> {
+        Some(Self {
+            cause,
+            roots: roots.iter().copied().collect(),
+            next: *roots.first()?,
+            damaged: BTreeMap::new(),
+            outbox: BTreeMap::new(),
+            assessed: false,
+        })
     }
-    let custom = Simulation::new(&scenario)?.strategy("restore", RestoreBeforeImages::default);
-    print(&custom.run()?.summary);
-    Ok(())
+
+    /// Does one turn's work. Returns whether the scan is over.
+    fn advance(&mut self, step: &mut Step<'_, Vec<Source>>) -> bool {
+        step.work_for(&self.cause);
+        // Transactions commit between turns, so each turn starts with what is new in the log.
+        for record in step.log().scan(self.next).take(step.slice()) {
+            self.examine(&record, step);
+            self.next = record.id().next();
+        }
+        if self.next < step.log().end() {
+            return false;
+        }
+        for (reader, sources) in std::mem::take(&mut self.outbox) {
+            let entries = sources.len();
+            step.send(reader, sources, entries);
+        }
+        if !self.assessed {
+            self.assessed = true;
+            step.assessed();
+            return false;
+        }
+        for (&item, &value) in &self.damaged {
+            step.repair(item, value);
+            step.release(item);
+        }
+        true
+    }
+
+    fn examine(&mut self, record: &Record<'_>, step: &mut Step<'_, Vec<Source>>) {
+        step.charge_scan(record);
+        let reads_damage =
+            |op: &Op| matches!(op, Op::Read { item, .. } if self.damaged.contains_key(item));
+        if !self.roots.contains(&record.id()) && !record.ops().iter().any(reads_damage) {
+            // A clean write mends the item.
+            for item in record
+                .written()
+                .filter(|item| self.damaged.remove(item).is_some())
+            {
+                step.release(item);
+            }
+            return;
+        }
+        for op in record.ops() {
+            match (*op, record.reader()) {
+                (Op::Write { item, before, .. }, _) => {
+                    self.damaged.entry(item).or_insert_with(|| {
+                        step.block(item);
+                        step.charge_operations(1);
+                        before
+                    });
+                }
+                (Op::Read { item, .. }, Some(reader)) if self.damaged.contains_key(&item) => {
+                    let (node, txn) = (step.node(), record.id());
+                    self.outbox
+                        .entry(reader)
+                        .or_default()
+                        .push(Source { node, txn, item });
+                }
+                _ => {}
+            }
+        }
+        if record.written().next().is_some() {
+            step.undone(record.id());
+        }
+    }
 }

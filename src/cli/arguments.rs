@@ -1,12 +1,14 @@
 //! The arguments that several commands share.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use serde::de::IgnoredAny;
 
 use super::console;
-use crate::files::InputError;
-use crate::recovery::Builtin;
+use crate::files::{InputError, read_text, toml};
+use crate::recovery::{Confinement, NamedStrategy};
 use crate::scenario::Scenario;
 
 /// A scenario file, and changes to it.
@@ -24,7 +26,13 @@ impl Input {
     pub(super) fn load(&self, more: &[(&str, String)]) -> Result<Scenario, InputError> {
         let set = self.set.iter().map(|(key, value)| (key.as_str(), value));
         let changes = set.chain(more.iter().map(|(key, value)| (*key, value)));
-        let scenario = Scenario::load_with(&self.scenario, changes)?;
+        let scenario = Scenario::load_with(&self.scenario, changes).map_err(|mut error| {
+            if has_logs(&self.scenario) == Some(true) {
+                error.cause = "this is a schedule, not a scenario".into();
+                error.fix = format!("try `fogmend replay {}`", self.scenario.display());
+            }
+            error
+        })?;
         scenario.warnings().iter().for_each(console::warn);
         Ok(scenario)
     }
@@ -37,6 +45,14 @@ impl Input {
     }
 }
 
+/// Whether a TOML file has `[logs]`, which tells a schedule from a scenario.
+pub(super) fn has_logs(path: &Path) -> Option<bool> {
+    // A pipe cannot be read a second time.
+    let text = path.is_file().then(|| read_text(path).ok())??;
+    let keys: BTreeMap<String, IgnoredAny> = toml::read(&text, "").ok()?;
+    Some(keys.contains_key("logs"))
+}
+
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
     match text.split_once('=') {
         Some((key, value)) if !key.trim().is_empty() => Ok((key.trim().into(), value.into())),
@@ -44,12 +60,31 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
     }
 }
 
-/// Parses `--strategy`, and lists the strategies in the help and the completions.
-pub(super) fn strategy() -> impl TypedValueParser<Value = Builtin> {
-    let all = || Builtin::ALL.iter().copied();
-    PossibleValuesParser::new(all().map(Builtin::name)).try_map(move |name| {
-        all()
-            .find(|strategy| strategy.name() == name)
-            .ok_or("no such strategy")
+/// Parses `--strategy`.
+pub(super) fn strategy() -> impl TypedValueParser<Value = NamedStrategy> {
+    one_of(
+        NamedStrategy::all()
+            .map(|strategy| (strategy.name(), strategy))
+            .collect(),
+    )
+}
+
+/// Parses `--confinement`.
+pub(super) fn confinement() -> impl TypedValueParser<Value = Confinement> {
+    one_of(
+        Confinement::ALL
+            .iter()
+            .map(|&kind| (kind.name(), kind))
+            .collect(),
+    )
+}
+
+/// Parses a name, and lists all the names in the help and the completions.
+fn one_of<T: Copy + Send + Sync + 'static>(
+    values: Vec<(&'static str, T)>,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(values.iter().map(|&(name, _)| name)).try_map(move |given| {
+        let found = values.iter().find(|&&(name, _)| name == given);
+        found.map(|&(_, value)| value).ok_or("no such name")
     })
 }

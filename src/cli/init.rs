@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::Write;
+use std::iter;
 use std::path::PathBuf;
 
 use super::console;
@@ -17,8 +18,18 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(Args { file }: &Args) -> Result<(), Error> {
-    if file.symlink_metadata().is_ok() {
-        let fix = "give another name, such as `fogmend init city.toml`";
+    let is_taken = |path: &PathBuf| path.symlink_metadata().is_ok();
+    if is_taken(file) {
+        let names = (2..100).map(|number| format!("city-{number}.toml"));
+        let names = iter::once("city.toml".to_owned()).chain(names);
+        let mut others = names.map(|name| file.with_file_name(name));
+        let fix = match others.find(|other| !is_taken(other)) {
+            Some(other) => format!(
+                "give another name, such as `fogmend init {}`",
+                other.display()
+            ),
+            None => "give another name".into(),
+        };
         return Err(InputError::new("this exists already", fix)
             .in_file(file)
             .into());

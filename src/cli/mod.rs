@@ -4,18 +4,20 @@
 //! before it writes anything, and leaves the work to the modules above this one.
 //!
 //! Results go to standard output; progress, warnings and errors to standard error. The exit code is
-//! 0 on success, 2 for bad input and 1 for any other failure.
+//! 0 on success, 2 for bad input and 1 for any other failure, such as a fault that `verify` finds.
 
 mod arguments;
 mod check;
 mod console;
-mod history;
 mod init;
+mod interrupt;
 mod limit;
+mod output_file;
 mod replay;
 mod report;
 mod run;
 mod sweep;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -23,6 +25,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
 use crate::files::Error;
+use crate::recovery::Strategies;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -53,6 +56,8 @@ enum Command {
     Report(report::Args),
     /// Run a schedule in the paper's notation through recovery, and print its tables
     Replay(replay::Args),
+    /// Look for a schedule that a strategy gets wrong, and shrink it
+    Verify(verify::Args),
     /// Validate a scenario, and describe its city, its inputs and the expected cost
     Check(check::Args),
     /// Write a commented scenario to start from
@@ -79,13 +84,47 @@ pub fn main() -> ExitCode {
     }
 }
 
+/// Runs the whole program with more strategies. Scenarios and `--strategy` can then name them.
+///
+/// ```no_run
+/// # use fogmend::{db::{NodeId, TxnId}, recovery::{Cause, Step, Strategy}};
+/// # #[derive(Default)]
+/// # struct Restore;
+/// # impl Strategy for Restore {
+/// #     type Message = ();
+/// #     fn alert(&mut self, _: &[TxnId], _: Cause) {}
+/// #     fn receive(&mut self, _: NodeId, _: (), _: Cause) {}
+/// #     fn has_work(&self) -> bool { false }
+/// #     fn step(&mut self, _: &mut Step<'_, ()>) {}
+/// # }
+/// use fogmend::recovery::Strategies;
+///
+/// fn main() -> std::process::ExitCode {
+///     fogmend::cli::main_with(Strategies::builtin().with("restore", Restore::default))
+/// }
+/// ```
+///
+/// # Panics
+/// If it is called twice in one process.
+pub fn main_with(strategies: Strategies) -> ExitCode {
+    strategies.install();
+    main()
+}
+
 fn execute(command: Command) -> Result<(), Error> {
+    interrupt::handle(match command {
+        Command::Sweep(_) | Command::Limit(_) => {
+            "The same command resumes from the runs that were saved."
+        }
+        _ => "No partial file is left. The same command starts again from the beginning.",
+    });
     match command {
         Command::Run(args) => run::run(&args),
         Command::Sweep(args) => sweep::run(&args),
         Command::Limit(args) => limit::run(&args),
         Command::Report(args) => report::run(&args),
         Command::Replay(args) => replay::run(&args),
+        Command::Verify(args) => verify::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Init(args) => init::run(&args),
         Command::Completions { shell } => {

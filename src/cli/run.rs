@@ -4,11 +4,10 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::arguments::{self, Input};
-use super::history::{HistoryFile, holds_other_data};
-use super::{console, report};
+use super::{console, output_file, report};
 use crate::city::{Outcome, Simulation};
 use crate::files::{Error, InputError, failed};
-use crate::recovery::Builtin;
+use crate::recovery::NamedStrategy;
 use crate::report::{RunFolder, digest, real_path, summary_json};
 use crate::scenario::Scenario;
 
@@ -28,7 +27,7 @@ pub(super) struct Args {
     seed: Option<u64>,
     /// The recovery strategy, in place of the scenario's
     #[arg(long, value_parser = arguments::strategy())]
-    strategy: Option<Builtin>,
+    strategy: Option<NamedStrategy>,
     /// Print summary.json in place of the summary for people
     #[arg(long)]
     json: bool,
@@ -55,6 +54,13 @@ pub(super) fn run(args: &Args) -> Result<(), Error> {
     let folder = RunFolder::new(&out)?.charts(!args.no_charts);
     refuse_overwriting(args, &scenario, &folder)?;
     let simulation = Simulation::new(&scenario)?;
+
+    if !scenario.plan().axes.is_empty() {
+        console::note(format_args!(
+            "note: `run` ignores the axes of a sweep; `fogmend sweep {}` runs every point",
+            args.input.scenario.display()
+        ));
+    }
 
     // All input is good. A folder that cannot be made should not cost a whole run.
     fs::create_dir_all(&out).map_err(failed("create", &out))?;
@@ -87,16 +93,13 @@ fn refuse_overwriting(
     let Some(history) = &args.history else {
         return Ok(());
     };
-    let cause = if history.is_dir() {
-        "this is a folder"
-    } else if history.ancestors().skip(1).any(Path::is_file) {
-        "a file is in the way"
-    } else if inputs().any(|input| real_path(input) == real_path(history)) {
-        "the history would overwrite this input"
-    } else if folder.would_replace(history) {
-        "the history would take the place of a result"
-    } else if holds_other_data(history) {
-        "this file is not a history, and would be lost"
+    let cause = if inputs().any(|input| real_path(input) == real_path(history)) {
+        "the history would overwrite this input".into()
+    } else if !history.is_dir() && folder.would_replace(history) {
+        "the history would take the place of a result".into()
+    } else if let Some(cause) = output_file::objection(history, "a history", r#"{"type":"header","#)
+    {
+        cause
     } else {
         return Ok(());
     };
@@ -107,20 +110,13 @@ fn refuse_overwriting(
     .in_file(history))
 }
 
-fn simulate(simulation: Simulation, history: Option<&Path>) -> io::Result<Outcome> {
+fn simulate(simulation: Simulation<'static>, history: Option<&Path>) -> io::Result<Outcome> {
     const STEPS: f64 = 1000.0;
     let bar = console::progress_bar(STEPS as u64, "{percent}%");
     let simulation =
         simulation.progress(move |fraction| bar.set_position((fraction * STEPS) as u64));
-    let Some(path) = history else {
-        return simulation.run();
-    };
-
-    let history = HistoryFile::create(path)?;
-    let outcome = simulation
-        .history(history.file())
-        .run()
-        .map_err(failed("write", path))?;
-    history.finish()?;
-    Ok(outcome)
+    match history {
+        Some(path) => output_file::write(path, |file| simulation.history(file).run()),
+        None => simulation.run(),
+    }
 }

@@ -38,7 +38,7 @@ fn a_run_writes_every_file_and_says_where() {
     let charts = charts
         .iter()
         .flat_map(|chart| ["pdf", "png", "svg"].map(|format| format!("charts/{chart}.{format}")));
-    let others = "attacks.csv charts/captions.csv flows.csv nodes.csv report.html scenario.toml summary.json timeline.csv";
+    let others = "attacks.csv charts/captions.csv figures.tex flows.csv nodes.csv report.html scenario.toml summary.json timeline.csv";
     let mut expected: Vec<String> = others.split(' ').map(String::from).chain(charts).collect();
     expected.sort();
     assert_eq!(
@@ -280,7 +280,8 @@ fn init_writes_a_valid_scenario_and_never_overwrites() {
     let desk = desk();
     desk.run("init");
     assert!(desk.run("check scenario.toml").contains("is valid"));
-    desk.refuses("init city.toml", &["city.toml", "exists"]);
+    desk.refuses("init", &["scenario.toml", "exists", "init city-2.toml"]);
+    desk.refuses("init city.toml", &["exists", "init city-2.toml"]);
 }
 
 #[test]
@@ -291,7 +292,55 @@ fn replay_prints_tables_or_json() {
     let replay: Value =
         serde_json::from_str(&desk.run("replay schedule.toml --strategy exact --json")).unwrap();
     assert_eq!(replay["final"]["fog1"]["A"], 5);
-    desk.refuses("replay city.toml", &["city.toml:1:", "help:"]);
+    desk.refuses(
+        "replay city.toml",
+        &["city.toml:1:", "fogmend run city.toml"],
+    );
+    for command in ["run", "check", "sweep"] {
+        desk.refuses(
+            &format!("{command} schedule.toml"),
+            &["fogmend replay schedule.toml"],
+        );
+    }
+}
+
+#[test]
+fn a_run_says_that_it_ignores_axes() {
+    let desk = desk();
+    desk.write("sweep.toml", &format!("{CITY}[sweep.axes]\nseed = [1, 2]"));
+    assert!(
+        desk.ends(0, "run sweep.toml --no-charts")
+            .contains("fogmend sweep sweep.toml")
+    );
+    assert!(
+        !desk
+            .ends(0, "run city.toml --no-charts")
+            .contains("ignores")
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_removes_the_partial_history_and_says_how_to_go_on() {
+    use std::os::unix::process::ExitStatusExt;
+
+    let desk = desk();
+    let long = "run city.toml --set duration=5y --out out --history logs/history.jsonl";
+    let mut child = desk.command(long).stderr(Stdio::piped()).spawn().unwrap();
+    // The folder holds the draft and its lease.
+    while desk.path("logs").read_dir().map_or(0, Iterator::count) < 2 {
+        assert!(child.try_wait().unwrap().is_none());
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    let interrupt = format!("kill -INT {}", child.id());
+    std::process::Command::new("sh")
+        .args(["-c", &interrupt])
+        .status()
+        .unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.signal(), Some(2));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("The same command"));
+    assert!(files(&desk.path("logs")).is_empty());
 }
 
 #[test]
@@ -341,7 +390,7 @@ fn a_run_in_format_1_goes_on_opening() {
         "{printed}"
     );
     assert!(
-        desk.read("kept/charts/recovery-time.svg")
+        desk.read("kept/charts/captions.csv")
             .contains("n = 4 attacks")
     );
 

@@ -2,7 +2,9 @@
 
 mod commands;
 mod import;
+mod limit;
 mod sweep;
+mod verify;
 
 use std::collections::BTreeMap;
 use std::fs;

@@ -61,7 +61,7 @@ impl Sweep {
             let strategy = point.settings().recovery.strategy;
             let mut identity = digests.identity(point)?;
             // Its sources are not ours, so only the program's file shows whether they were edited.
-            if false {
+            if strategy.is_outside() {
                 let build = digests.of(&env::current_exe()?)?;
                 identity.insert("build".into(), build.clone());
                 outside_strategies.insert(strategy.to_string(), build);

@@ -41,8 +41,6 @@ pub(crate) struct SweepPlan {
     pub charts: Vec<Chart>,
 }
 
-pub(crate) type Plan = SweepPlan;
-
 impl SweepPlan {
     /// Whether a plan that was read back from a result folder is one with this many points.
     pub(crate) fn is_sound(&self, points: usize) -> bool {

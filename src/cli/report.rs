@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::console;
 use crate::files::{Error, InputError};
-use crate::report::{REPORT, RunFolder, SavedRun, digest, write_sweep};
+use crate::report::{REPORT, RunFolder, SavedRun, digest, write_limits, write_sweep_report};
 use crate::sweep::{self, Limit, Results, is_sweep_folder};
 
 #[derive(clap::Args)]
@@ -61,7 +61,7 @@ pub(super) fn run(args: &Args) -> Result<(), Error> {
 /// Writes all of a sweep's tables and charts. If runs are missing it does so too, and then fails.
 pub(super) fn finish_sweep(results: &Results, out: &Path, charts: bool) -> Result<(), Error> {
     sweep::save(results, out)?;
-    conclude(&write_sweep(results, out)?, out)?;
+    conclude(&write_sweep_report(results, out, charts)?, out)?;
     match results.missing() {
         Some(missing) => {
             Err(io::Error::other(format!("{missing}\n  help: run those, then report again")).into())
@@ -78,6 +78,7 @@ pub(super) fn finish_search(
     json: bool,
 ) -> Result<(), Error> {
     sweep::save(results, out)?;
+    let findings = write_limits(results, out, charts)?;
     let limits = Limit::all(results);
     if json {
         let answers: Vec<_> = limits.iter().map(Limit::answer).collect();
@@ -86,19 +87,7 @@ pub(super) fn finish_search(
         }
         console::print(serde_json::to_string_pretty(&answers).map_err(io::Error::from)? + "\n")?;
     } else {
-        let lines = limits.iter().map(|limit| {
-            let notes = limit.notes().into_iter().map(|note| format!("  {note}\n"));
-            format!(
-                "{}: {}.\n{}",
-                limit.label,
-                limit.verdict(),
-                String::from_iter(notes)
-            )
-        });
-        let question = results
-            .question()
-            .map(|(question, _)| format!("{question}\n"));
-        conclude(&String::from_iter(question.into_iter().chain(lines)), out)?;
+        conclude(&findings, out)?;
     }
     if limits.iter().all(Limit::has_ended) {
         return Ok(());

@@ -255,15 +255,3 @@ fn message(panic: &(dyn Any + Send)) -> &str {
     let message = message.or_else(|| panic.downcast_ref::<&str>().copied());
     message.unwrap_or("it gave no message")
 }
-
-#[cfg(test)]
-impl<'a> Work<'a> {
-    pub(crate) fn open(
-        sweep: &'a Sweep,
-        out: &Path,
-        _: Option<Shard>,
-        _: impl FnOnce(),
-    ) -> Result<Self, Error> {
-        Self::claim(sweep, out, Part::Whole, drop)
-    }
-}

@@ -407,7 +407,7 @@ fn after_an_upgrade_the_same_command_keeps_the_earlier_results_and_starts_afresh
         desk.write(&format!("out/{name}"), str::from_utf8(bytes).unwrap());
     }
     desk.write("out/notes.txt", "mine");
-    desk.refuses("sweep study.toml --out out", &["a different sweep"]);
+    desk.refuses("sweep study.toml --out out --set seed=2", &["its `seed`"]);
 
     let told = desk.ends(0, "sweep out/scenario.toml --out out --no-charts");
     assert!(told.contains("it was run by fogmend 0.1.0+"), "{told}");

@@ -3,6 +3,7 @@
 mod commands;
 mod import;
 mod limit;
+mod outside;
 mod sweep;
 mod verify;
 

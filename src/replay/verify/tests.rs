@@ -22,13 +22,13 @@ fn first_small(size: usize, make: Make<'_>) -> Option<Counterexample> {
         .find_map(|program| program.explore(size, Confinement::Open, make).err())
 }
 
-/// Checks that the file of a wrong item is small, and that `exact` gets it right. Returns its text.
+/// Checks that the file is small, that it shows a fault, and that `exact` gets it right. Returns its text.
 fn shrunk(mut found: Counterexample, make: Make<'_>) -> String {
     let text = found.shrink(make).unwrap();
     let schedule = Schedule::from_toml(&text).unwrap();
     let replay = schedule.run("faulty", make, false).unwrap();
     assert!(
-        replay.wrong_items + replay.still_blocked_items > 0,
+        replay.wrong_items + replay.still_blocked_items + replay.open_alerts > 0,
         "{text}"
     );
     assert!(found.transactions() <= 6, "{text}");

@@ -3,17 +3,78 @@
 Usage: python3 attack_free.py HISTORY.jsonl
 """
 
+import ast
 import json
+import operator
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import lru_cache, reduce
 from typing import Any
 
 Item = tuple[str, str]
+
+OPERATORS: dict[type, Callable[..., int]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.FloorDiv: lambda a, b: a // b if b else 0,
+    ast.Mod: lambda a, b: a % b if b else 0,
+    ast.UAdd: operator.pos,
+    ast.USub: operator.neg,
+    ast.Not: operator.not_,
+    ast.And: lambda a, b: a and b,
+    ast.Or: lambda a, b: a or b,
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
+    ast.Eq: operator.eq,
+    ast.NotEq: operator.ne,
+}
+FUNCTIONS: dict[str, Callable[..., int]] = {"min": min, "max": max, "abs": abs}
+
+
+def clamp(value: int) -> int:
+    """The nearest value that fits in 64 bits."""
+    return min(max(int(value), -(2**63)), 2**63 - 1)
+
+
+@lru_cache(maxsize=10_000)
+def parse(expression: str) -> ast.expr:
+    """The tree of a custom write's expression."""
+    return ast.parse(expression, mode="eval").body
+
+
+def evaluate(tree: ast.expr, r: list[int]) -> int:
+    """Like `eval`, but each operation saturates, dividing by 0 gives 0, and no code can run."""
+    match tree:
+        case ast.Constant(int(value)):
+            return value
+        case ast.Subscript(ast.Name("r"), ast.Constant(int(place))):
+            return r[place]
+        case ast.Call(ast.Name("sum"), [ast.Subscript(_, ast.Slice(start, end))]) if start and end:
+            return clamp(sum(r[evaluate(start, r) : evaluate(end, r)]))
+        case ast.Call(ast.Name(name), arguments):
+            return clamp(FUNCTIONS[name](*(evaluate(a, r) for a in arguments)))
+        case ast.UnaryOp(op, a):
+            return clamp(OPERATORS[type(op)](evaluate(a, r)))
+        case ast.BinOp(a, op, b):
+            return clamp(OPERATORS[type(op)](evaluate(a, r), evaluate(b, r)))
+        case ast.BoolOp(op, operands):
+            return reduce(OPERATORS[type(op)], (evaluate(a, r) for a in operands))
+        case ast.Compare(first, ops, rest):
+            values = [evaluate(a, r) for a in [first, *rest]]
+            return int(all(OPERATORS[type(op)](a, b) for op, a, b in zip(ops, values, values[1:])))
+        case ast.IfExp(condition, then, otherwise):
+            return evaluate(then if evaluate(condition, r) else otherwise, r)
+    raise ValueError(f"unknown expression {ast.unparse(tree)}")
 
 
 def written(formula: dict[str, Any], write: int, r: list[int], recent: list[int]) -> int:
     """The value of write number `write`, counted from 1, as docs/history.md gives it."""
     match formula["name"], write:
+        case "custom", _:
+            return evaluate(parse(formula["writes"][write - 1]), r)
         case "add", _:
             return int(formula["amount"]) + sum(recent)
         case ("average", 1) | ("bill", 1):
@@ -49,7 +110,7 @@ def wrong_items(lines: Iterable[str]) -> list[Item]:
                 if op["op"] == "write":
                     writes += 1
                     value = written(line["formula"], writes, reads, reads[earlier:])
-                    state[node, item] = min(max(value, -(2**63)), 2**63 - 1)
+                    state[node, item] = clamp(value)
                     earlier = len(reads)
                 elif source := op["source"]:
                     reads.append(served.pop((source["node"], source["transaction"], item)))

@@ -48,15 +48,19 @@ impl<'formula> Execution<'formula> {
 
     /// Whether the next write depends on a read whose value is not known.
     pub fn write_is_unknown(&self) -> bool {
-        let inputs = self.formula.inputs(self.place, self.reads.len());
-        self.unknown.iter().any(|read| inputs.contains(read))
+        self.unknown.iter().any(|&read| self.write_depends_on(read))
+    }
+
+    /// Whether the next write depends on the read at this place among those so far.
+    #[inline]
+    pub(crate) fn write_depends_on(&self, read: usize) -> bool {
+        self.formula.depends(self.place, read, self.reads.len())
     }
 
     /// Computes the next write. Its value means nothing if [`write_is_unknown`](Self::write_is_unknown).
     #[inline]
     pub fn write(&mut self) -> Value {
-        let inputs = self.formula.inputs(self.place, self.reads.len());
-        let value = self.formula.apply(self.place, &self.reads[inputs]);
+        let value = self.formula.apply(self.place, &self.reads);
         self.place = WritePlace {
             writes: self.place.writes + 1,
             earlier_reads: self.reads.len(),

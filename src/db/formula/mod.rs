@@ -1,12 +1,31 @@
 //! How a transaction computes its writes from its reads.
 //!
-//! Sums and products are exact, division rounds down, and a result is clamped to [`Value`]'s range,
-//! so no attack can cause an overflow and a script can repeat the arithmetic.
+//! The log keeps each transaction's [`Formula`], so that the oracle and the strategies can run it
+//! again on other values, and can tell which reads a write depends on.
+//!
+//! In a built-in formula, sums and products are exact, division rounds down, and the result is
+//! clamped to [`Value`]'s range. So no attack can cause an overflow, and a script can repeat the
+//! arithmetic.
+//!
+//! A scenario writes its own formulas as statements, like `mine = mine + min(bid, pool)`. Each is
+//! parsed once (`parse`) into a tree (`expression`). A logged run (`program`) shares those trees,
+//! and adds only what the names stand for this time: `mine` is read 0, `bid` is 7, and `pool` is
+//! the sum of reads 1 to 4.
+
+mod expression;
+mod parse;
+mod program;
+#[cfg(test)]
+pub(crate) mod tests;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
+pub(crate) use self::expression::{clamp, sum};
+pub(crate) use self::parse::{Statement, SyntaxError};
+pub(crate) use self::program::{Argument, Call, Program};
 use super::Value;
 
 /// A transaction's computation, with its arguments.
@@ -19,6 +38,8 @@ pub(crate) enum Formula {
     Sum { constants: Box<[i128]> },
     /// A built-in transaction's own arithmetic.
     Rule(&'static Rule, [Value; 2]),
+    /// A scenario's own statements.
+    Custom(Arc<Call>),
 }
 
 /// Arithmetic that stands beside its transaction, in `city::workload`. Writes are counted from 0.
@@ -47,24 +68,29 @@ impl Formula {
     /// Copies or sums what it reads. It is also the formula of a transaction that writes nothing.
     pub(crate) const COPY: Self = Self::Add { amount: 0 };
 
-    /// Which of the `reads` made so far the write depends on.
+    /// Whether a write depends on this one of the `reads` made before it.
     #[inline]
-    pub(super) fn inputs(&self, place: WritePlace, reads: usize) -> Range<usize> {
+    pub(super) fn depends(&self, place: WritePlace, read: usize, reads: usize) -> bool {
         match self {
-            Self::Add { .. } => place.earlier_reads..reads,
-            Self::Sum { .. } => 0..reads,
-            Self::Rule(rule, _) => (rule.inputs)(place.writes, reads),
+            Self::Add { .. } => read >= place.earlier_reads,
+            Self::Sum { .. } => true,
+            Self::Rule(rule, _) => (rule.inputs)(place.writes, reads).contains(&read),
+            Self::Custom(call) => call.depends(place.writes, read),
         }
     }
 
-    /// The value of a write, from its [`inputs`](Self::inputs).
+    /// The value of a write, from all the reads before it.
     #[inline]
-    pub(super) fn apply(&self, place: WritePlace, inputs: &[Value]) -> Value {
-        clamp(match self {
-            Self::Add { amount } => sum(inputs) + i128::from(*amount),
-            Self::Sum { constants } => sum(inputs) + constants[place.writes],
-            Self::Rule(rule, arguments) => (rule.apply)(place.writes, inputs, *arguments),
-        })
+    pub(super) fn apply(&self, place: WritePlace, reads: &[Value]) -> Value {
+        match self {
+            Self::Add { amount } => clamp(sum(&reads[place.earlier_reads..]) + i128::from(*amount)),
+            Self::Sum { constants } => clamp(sum(reads) + constants[place.writes]),
+            Self::Rule(rule, arguments) => {
+                let inputs = &reads[(rule.inputs)(place.writes, reads.len())];
+                clamp((rule.apply)(place.writes, inputs, *arguments))
+            }
+            Self::Custom(call) => call.apply(place.writes, reads),
+        }
     }
 }
 
@@ -86,19 +112,12 @@ impl Serialize for Formula {
                     map.serialize_entry(name, value)?;
                 }
             }
+            Self::Custom(call) => {
+                map.serialize_entry("name", "custom")?;
+                map.serialize_entry("transaction", &call.program.name)?;
+                map.serialize_entry("writes", &call.in_python())?;
+            }
         }
         map.end()
     }
-}
-
-/// The exact sum.
-#[inline]
-pub(crate) fn sum(values: &[Value]) -> i128 {
-    values.iter().copied().map(i128::from).sum()
-}
-
-/// The nearest value that an item can hold.
-#[inline]
-pub(crate) fn clamp(exact: i128) -> Value {
-    exact.clamp(Value::MIN.into(), Value::MAX.into()) as Value
 }

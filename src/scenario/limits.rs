@@ -50,7 +50,7 @@ pub(super) fn within<T: PartialOrd + Display>(
     Err(Fault::at(key, format!("{value} is out of range"), fix))
 }
 
-fn positive(key: impl Into<Key>, span: Span) -> Result<(), Fault> {
+pub(super) fn positive(key: impl Into<Key>, span: Span) -> Result<(), Fault> {
     if span == Span::ZERO {
         let fix = r#"give a time like "15min""#;
         return Err(Fault::at(key, "cannot be zero", fix));

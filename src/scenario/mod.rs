@@ -35,6 +35,7 @@ pub(crate) mod settings;
 mod source;
 #[cfg(test)]
 mod tests;
+pub(crate) mod workload;
 
 use std::fmt;
 use std::path::{Path, PathBuf};

@@ -13,6 +13,7 @@ use super::files::{Files, Refusal};
 use super::key::Key;
 use super::reader::{DEFAULTS, Reader};
 use super::settings::{Settings, Utility, UtilityKind};
+use super::workload::WorkloadKeys;
 use super::{limits, presets};
 use crate::files::suggest;
 use crate::import::{Backbone, BackboneKeys, Measure, Place, PositionKeys, Role, Site, TraceKeys};
@@ -62,6 +63,7 @@ pub(super) fn settings(keys: &mut Reader, files: &mut Files<'_>) -> Result<Setti
     if let Some(kind) = keys.find("attacks.kinds").filter(|kinds| kinds.is_str()) {
         keys.set("attacks.kinds", vec![kind.clone()]);
     }
+    let workload = WorkloadKeys::take(keys)?;
 
     let mut settings: Settings = keys.read(Key::default())?;
     settings.utilities = utilities;
@@ -71,6 +73,7 @@ pub(super) fn settings(keys: &mut Reader, files: &mut Files<'_>) -> Result<Setti
     settings.storage.bandwidth = bandwidth;
     settings.ids.investigators = investigators;
     settings.recovery.share = share.map(|share| share.0);
+    workload.resolve(&mut settings, keys)?;
     limits::check(&settings)?;
     warn_of_short_traces(keys, &settings);
     warn_of_idle_investigation(keys, &settings);

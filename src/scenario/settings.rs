@@ -7,6 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Deserializer, de};
 
 pub(crate) use super::delay::Delay;
+use super::workload::settings::CustomWorkload;
 use crate::files::InputError;
 use crate::import::{Backbone, Measure, Site, Trace};
 use crate::kernel::Span;
@@ -27,6 +28,9 @@ pub(crate) struct Settings {
     pub processor: Processor,
     pub storage: Storage,
     pub workload: Workload,
+    /// `[items]` and `[transactions]`.
+    #[serde(skip)]
+    pub custom: CustomWorkload,
     pub attacks: Attacks,
     pub ids: Ids,
     pub recovery: Recovery,
@@ -225,6 +229,7 @@ pub(crate) struct Attacks {
     /// Random attacks over the whole city, however they are grouped.
     pub rate: Rate,
     /// Each random attack is one of these, with equal chances.
+    #[serde(skip)]
     pub kinds: Vec<AttackKind>,
     /// The attacks in each burst.
     pub burst: u32,
@@ -238,13 +243,14 @@ pub(crate) struct Attacks {
 }
 
 /// What a random attack aims at.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum AttackKind {
     Meter,
     Aggregate,
     Tariff,
     Random,
+    /// An item of the table with this place in `custom.tables`.
+    Table(usize),
 }
 
 /// An attack at a given time. The city checks the names.

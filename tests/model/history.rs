@@ -3,11 +3,13 @@
 
 use std::collections::HashMap;
 use std::io;
+use std::process::Command;
 
 use fogmend::city::Simulation;
+use fogmend::scenario::Scenario;
 use serde_json::Value;
 
-use crate::{SMALL, scenario};
+use crate::{SMALL, STILL, scenario};
 
 type Databases = HashMap<(String, String), i128>;
 
@@ -141,4 +143,81 @@ fn a_history_that_cannot_be_written_fails_the_run() {
         .history(&mut room[..])
         .run();
     assert_eq!(result.unwrap_err().kind(), io::ErrorKind::WriteZero);
+}
+
+/// What examples/attack_free.py makes of a run's history, and the run's own count.
+fn wrong_items_by_script(scenario: &Scenario) -> [u64; 2] {
+    let mut history = tempfile::NamedTempFile::new().unwrap();
+    let simulation = Simulation::new(scenario).unwrap();
+    let outcome = simulation.history(&mut history).run().unwrap();
+    let mut script = Command::new("python3");
+    script.arg("examples/attack_free.py").arg(history.path());
+    let output = script.output().expect("this test needs python3");
+    let printed = String::from_utf8(output.stdout).unwrap();
+    let count = printed.trim().strip_prefix("wrong items: ");
+    let count = count.unwrap_or_else(|| panic!("{}", String::from_utf8_lossy(&output.stderr)));
+    [count.parse().unwrap(), outcome.summary.wrong_items]
+}
+
+#[test]
+fn the_script_agrees_on_the_shipped_workloads() {
+    for (name, duration) in [
+        ("trading", "20min"),
+        ("smallbank", "1min"),
+        ("synthetic", "1min"),
+    ] {
+        for strategy in ["none", "exact"] {
+            let changes = [
+                ("duration", duration),
+                ("attacks.rate", "300/h"),
+                ("recovery.strategy", strategy),
+            ];
+            let path = format!("scenarios/workloads/{name}.toml");
+            let [script, run] = wrong_items_by_script(&Scenario::load_with(path, changes).unwrap());
+            assert_eq!(script, run, "{name} under {strategy}");
+            assert_eq!(run == 0, strategy == "exact", "{name}");
+        }
+    }
+}
+
+/// Without attacks, any write on which Python and the simulator differ leaves a wrong item.
+#[test]
+fn the_script_agrees_on_every_operator_and_on_overflow() {
+    let expressions = [
+        "a + b - 1",
+        "a * b",
+        "a // b",
+        "a % b",
+        "-a // 3",
+        "+a - -b",
+        "abs(a * big)",
+        "big + a + big",
+        "big * a // b",
+        "a < b <= 2",
+        "a > b != 1",
+        "(a >= b) + (a == b)",
+        "a and b or 7",
+        "not a < b",
+        "a if b else 5 if a else 6",
+        "min(a, b, 1) - max(a, b)",
+        "all - 1",
+    ];
+    let mut text = format!(
+        "{STILL}
+        [items]
+        result = {{ on = 'pub_fog', count = 5000 }}
+        big = {{ on = 'pub_fog', count = 2, initial = {} }}",
+        i64::MAX
+    );
+    for (number, expression) in expressions.iter().enumerate() {
+        text += &format!(
+            "
+            [transactions.t{number}]
+            on = 'pub_fog'
+            every = '1min'
+            let = {{ x.pick = 'result', big.pick = 'big', all.sum = 'big', a = {{ min = -3, max = 3 }}, b = {{ min = -2, max = 2 }} }}
+            do = ['x = {expression}']"
+        );
+    }
+    assert_eq!(wrong_items_by_script(&scenario(&text, &[])), [0, 0]);
 }

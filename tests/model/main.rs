@@ -1,6 +1,7 @@
 //! The model against theory and against cases worked out on paper.
 
 mod attacks;
+mod custom;
 mod failures;
 mod history;
 mod load;

@@ -11,10 +11,12 @@ use super::items::{
     Account, AccountItem, AreaItem, CityItem, Customer, CustomerItem, MeterId, UtilityId,
     base_tariff, usual_demand,
 };
+use super::tables::Tables;
 use super::topology::Topology;
 use crate::db::{ItemId, ItemList, NodeId, Value};
 use crate::kernel::random::stream;
 use crate::scenario::settings::{Settings, Utility};
+use crate::scenario::workload::settings::FogKind::{self, PubFog, UscFog};
 
 #[derive(Debug)]
 struct Service {
@@ -35,6 +37,7 @@ struct Register {
 /// Who and what is where.
 #[derive(Debug)]
 pub(crate) struct Catalogue {
+    pub tables: Tables,
     services: Vec<Service>,
     /// By [`MeterId`].
     homes: Vec<Account>,
@@ -55,6 +58,7 @@ impl Catalogue {
             lifetimes: vec![ItemList::default(); settings.utilities.len()],
         };
         let mut catalogue = Self {
+            tables: Tables::new(settings),
             services: Vec::new(),
             homes: Vec::new(),
             positions: Vec::new(),
@@ -118,6 +122,10 @@ impl Catalogue {
             .position(|service| service.usc_fogs.contains(&node))
     }
 
+    fn kind(&self, fog: NodeId) -> FogKind {
+        self.owner(fog).map_or(PubFog, |_| UscFog)
+    }
+
     /// A meter's account at its own pub_fog.
     #[inline]
     pub(crate) fn home(&self, meter: MeterId) -> Account {
@@ -131,7 +139,7 @@ impl Catalogue {
     }
 
     pub(crate) fn meter_of(&self, account: Account) -> MeterId {
-        let place = (account.first.0 - self.area_items()) / AccountItem::COUNT;
+        let place = (account.first.0 - self.tables.end(PubFog)) / AccountItem::COUNT;
         self.registers[account.node.index()].meters[place as usize]
     }
 
@@ -143,7 +151,7 @@ impl Catalogue {
         let (number, nodes) = (meter.0 - meters.start, usc_fogs.len() as u32);
         Customer {
             node: usc_fogs[(number % nodes) as usize],
-            first: ItemId(CityItem::COUNT + number / nodes * CustomerItem::COUNT),
+            first: ItemId(self.tables.end(UscFog) + number / nodes * CustomerItem::COUNT),
         }
     }
 
@@ -173,10 +181,11 @@ impl Catalogue {
     fn open(&mut self, meter: MeterId, node: NodeId) -> Account {
         let utility = self.utility_of(meter);
         let register = &mut self.registers[node.index()];
-        let area_items = register.lifetimes.len() as u32 * AreaItem::COUNT;
         let account = Account {
             node,
-            first: ItemId(area_items + register.meters.len() as u32 * AccountItem::COUNT),
+            first: ItemId(
+                self.tables.end(PubFog) + register.meters.len() as u32 * AccountItem::COUNT,
+            ),
         };
         register.meters.push(meter);
         ItemList::make_mut(&mut register.lifetimes[utility])
@@ -184,12 +193,8 @@ impl Catalogue {
         account
     }
 
-    fn area_items(&self) -> u32 {
-        self.services.len() as u32 * AreaItem::COUNT
-    }
-
     /// The meters that a usc_fog bills, in the order of their items.
-    fn customers(&self, node: NodeId) -> impl ExactSizeIterator<Item = MeterId> + use<> {
+    pub(crate) fn customers(&self, node: NodeId) -> impl ExactSizeIterator<Item = MeterId> + use<> {
         let (meters, step) = self.owner(node).map_or((0..0, 1), |utility| {
             let Service {
                 meters, usc_fogs, ..
@@ -221,14 +226,17 @@ impl Catalogue {
     /// The size of a fog node's database.
     pub(crate) fn items(&self, node: NodeId) -> u32 {
         match self.owner(node) {
-            Some(_) => CityItem::COUNT + self.customers(node).len() as u32 * CustomerItem::COUNT,
-            None => self.area_items() + self.accounts_at(node) as u32 * AccountItem::COUNT,
+            Some(_) => {
+                self.tables.end(UscFog) + self.customers(node).len() as u32 * CustomerItem::COUNT
+            }
+            None => self.tables.end(PubFog) + self.accounts_at(node) as u32 * AccountItem::COUNT,
         }
     }
 
-    /// A fog node's database at the start: zero, but for the tariffs and a usual demand.
+    /// A fog node's database at the start: zero, but for the tariffs, a usual demand and the tables.
     pub(crate) fn initial_database(&self, node: NodeId, settings: &Settings) -> Vec<Value> {
         let mut database = vec![0; self.items(node) as usize];
+        self.tables.fill(self.kind(node), &mut database);
         match self.owner(node) {
             Some(utility) => {
                 let utility = &self.services[utility].utility;
@@ -246,6 +254,9 @@ impl Catalogue {
 
     /// An item's name, such as `water.tariff` or `electricity.7.lifetime`.
     pub(crate) fn item_name(&self, node: NodeId, ItemId(item): ItemId) -> String {
+        if let Some(name) = self.tables.name(self.kind(node), item) {
+            return name;
+        }
         let of_meter = |meter: MeterId, name: &str| {
             let service = &self.services[self.utility_of(meter)];
             format!(
@@ -260,8 +271,8 @@ impl Catalogue {
         let split = |place: u32, count: u32| ((place / count) as usize, (place % count) as usize);
         match (
             self.owner(node),
-            item.checked_sub(CityItem::COUNT),
-            item.checked_sub(self.area_items()),
+            item.checked_sub(self.tables.end(UscFog)),
+            item.checked_sub(self.tables.end(PubFog)),
         ) {
             (Some(utility), None, _) => of_utility(utility, CityItem::NAMES[item as usize]),
             (Some(_), Some(place), _) => {
@@ -288,6 +299,11 @@ impl Catalogue {
 
     /// Every item with this name.
     pub(crate) fn find_item(&self, name: &str) -> Vec<(NodeId, ItemId)> {
+        if let Some((kind, item)) = self.tables.find(name) {
+            let fogs = (0..self.registers.len() as u16).map(NodeId);
+            let holders = fogs.filter(|&fog| self.kind(fog) == kind);
+            return holders.map(|fog| (fog, item)).collect();
+        }
         let Some((owner, field)) = name.rsplit_once('.') else {
             return Vec::new();
         };
@@ -343,13 +359,14 @@ impl Catalogue {
     }
 
     /// The forms that item names take, for an error message.
-    pub(crate) fn naming_rule() -> String {
+    pub(crate) fn naming_rule(&self) -> String {
         format!(
-            "name an item UTILITY.NAME ({}) or UTILITY.METER.NAME ({}), with meters counted from 1",
+            "name an item UTILITY.NAME ({}) or UTILITY.METER.NAME ({}), with meters counted from 1{}",
             [AreaItem::NAMES, CityItem::NAMES].concat().join(", "),
             [AccountItem::NAMES, CustomerItem::NAMES]
                 .concat()
                 .join(", "),
+            self.tables.naming_rule(),
         )
     }
 }

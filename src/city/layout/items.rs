@@ -3,6 +3,7 @@
 //! A pub_fog's database starts with the [`AreaItem`]s of each utility. An *account* of
 //! [`AccountItem`]s follows for each meter that has reported there. A usc_fog's starts with its
 //! [`CityItem`]s, and the [`CustomerItem`]s of each meter that it bills follow.
+//! On both, a scenario's own `tables` lie between the two parts.
 
 use crate::db::{ItemId, NodeId, Value};
 use crate::kernel::Span;

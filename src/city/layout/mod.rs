@@ -5,6 +5,7 @@
 mod catalogue;
 mod geography;
 mod items;
+mod tables;
 mod topology;
 
 pub(super) use catalogue::Catalogue;

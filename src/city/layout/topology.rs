@@ -14,6 +14,7 @@ use crate::kernel::Span;
 use crate::kernel::random::stream;
 use crate::scenario::Scenario;
 use crate::scenario::settings::Settings;
+use crate::scenario::workload::settings::FogKind;
 
 /// The usc_fogs come first, by utility; then the pub_fogs; then the routers.
 #[derive(Debug)]
@@ -79,6 +80,14 @@ impl Topology {
 
     pub(crate) fn pub_fogs(&self) -> impl ExactSizeIterator<Item = NodeId> + use<> {
         self.pub_fogs.clone().map(NodeId)
+    }
+
+    pub(crate) fn fogs_of(&self, kind: FogKind) -> impl ExactSizeIterator<Item = NodeId> + use<> {
+        let numbers = match kind {
+            FogKind::PubFog => self.pub_fogs.clone(),
+            FogKind::UscFog => 0..self.pub_fogs.start,
+        };
+        numbers.map(NodeId)
     }
 
     /// The usc_fogs and the pub_fogs.

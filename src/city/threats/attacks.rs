@@ -3,6 +3,8 @@
 //! Nothing here depends on the state of the city, so every strategy meets the same attacks. Times,
 //! targets and the IDS have a stream each, so the `n`th random attack is the same at every rate.
 
+use std::borrow::Cow;
+
 use rand::RngExt;
 use rand::seq::{IndexedRandom, IteratorRandom, index};
 
@@ -24,7 +26,7 @@ const RANDOM_VALUES: Value = 1_000_000;
 /// An attack, or a false alarm.
 #[derive(Debug)]
 pub(crate) struct Incident {
-    pub kind: &'static str,
+    pub kind: Cow<'static, str>,
     pub launched: Time,
     pub node: NodeId,
     /// `None` for a false alarm, which accuses the node's next benign transaction that writes.
@@ -67,7 +69,7 @@ pub(super) fn plan(
     for (index, attack) in settings.attacks.scripted.iter().enumerate() {
         let (node, item) = find_target(scenario, index, attack, topology, catalogue)?;
         incidents.push(Incident {
-            kind: "scripted",
+            kind: "scripted".into(),
             launched: Time::ZERO + attack.at,
             node,
             tampering: Some(Tampering {
@@ -117,7 +119,7 @@ fn aim(
     topology: &Topology,
     catalogue: &Catalogue,
     rng: &mut Stream,
-) -> (&'static str, NodeId, Tampering) {
+) -> (Cow<'static, str>, NodeId, Tampering) {
     let meter = MeterId(rng.random_range(0..catalogue.meters()));
     let (account, id) = (catalogue.home(meter), catalogue.utility_of(meter));
     let utility = &settings.utilities[id];
@@ -152,6 +154,16 @@ fn aim(
                 change,
             )
         }
+        AttackKind::Table(table) => {
+            let (table, first) = catalogue.tables.get(table);
+            let node = topology.fogs_of(table.on).choose(rng);
+            let tampering = Tampering {
+                items: vec![first.offset(rng.random_range(0..table.count))],
+                change: shift(table.tamper as f64),
+            };
+            let node = node.expect("a city has both kinds of fog node");
+            return (table.name.clone().into(), node, tampering);
+        }
         AttackKind::Random => {
             let node = random_fog(topology, rng);
             let stored = catalogue.items(node) as usize;
@@ -165,7 +177,7 @@ fn aim(
             )
         }
     };
-    (name, node, Tampering { items, change })
+    (name.into(), node, Tampering { items, change })
 }
 
 /// Draws both the delay and the chance, so that changing one setting leaves the other's draws alone.
@@ -186,7 +198,7 @@ fn false_alarms<'a>(
         times,
     )
     .map(move |launched| Incident {
-        kind: "false_alarm",
+        kind: "false_alarm".into(),
         launched,
         node: random_fog(topology, &mut rng),
         tampering: None,
@@ -211,7 +223,7 @@ fn find_target(
         return Err(scenario.error_at(
             &key("item"),
             format!("there is no item `{item}`"),
-            Catalogue::naming_rule(),
+            catalogue.naming_rule(),
         ));
     };
     let fix = format!(

@@ -286,7 +286,7 @@ impl Ids {
         let assessed = closed.and_then(|alert| alert.assessed);
         AttackRow {
             attack: index as u64 + 1,
-            kind: incident.kind.to_owned(),
+            kind: incident.kind.to_string(),
             node: layout.topology.name(incident.node).to_owned(),
             items: names.collect::<Vec<_>>().join(";"),
             launched_s: incident.launched.as_secs_f64(),

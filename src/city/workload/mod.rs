@@ -13,6 +13,7 @@
 mod area_total;
 mod average;
 mod bill;
+mod custom;
 mod pull;
 mod query;
 mod reading;
@@ -100,7 +101,7 @@ pub(super) struct Workload {
 
 impl Workload {
     pub(super) fn new(settings: &Settings, layout: &Layout) -> Self {
-        let transactions: Vec<Box<dyn Transaction>> = vec![
+        let mut transactions: Vec<Box<dyn Transaction>> = vec![
             Box::new(average::Average::new(settings, layout)),
             Box::new(bill::Bill::new(settings, layout)),
             Box::new(area_total::AreaTotal::new(settings, layout)),
@@ -108,6 +109,9 @@ impl Workload {
             Box::new(tariff::Tariff::new(settings, layout)),
             Box::new(query::Query::new(settings, layout)),
         ];
+        for transaction in &settings.custom.transactions {
+            transactions.push(Box::new(custom::Custom::new(transaction, settings, layout)));
+        }
         Self {
             meters: Meters::new(settings, layout),
             transactions,

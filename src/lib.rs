@@ -35,6 +35,8 @@
 //!
 //! Sweeps are run by the `fogmend` program.
 
+#[cfg(feature = "calibrate")]
+mod calibrate;
 pub mod city;
 pub mod cli;
 pub mod db;

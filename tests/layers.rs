@@ -3,9 +3,20 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 12] = [
-    "kernel", "db", "recovery", "files", "units", "import", "scenario", "replay", "city", "sweep",
-    "report", "cli",
+const LAYERS: [&str; 13] = [
+    "kernel",
+    "db",
+    "recovery",
+    "files",
+    "units",
+    "import",
+    "scenario",
+    "replay",
+    "city",
+    "calibrate",
+    "sweep",
+    "report",
+    "cli",
 ];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {

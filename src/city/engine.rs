@@ -171,7 +171,10 @@ impl<'run> City<'run> {
             Event::Investigated(index) => self.ids.investigated(index, now, &mut self.events),
             Event::Alert(alert) => match self.ids.send(alert, now) {
                 victim if self.network.is_up(victim) => {
-                    self.ids.alerts[alert].arrived = Some(now);
+                    let reported = self.ids.alerts.arrive(alert, now);
+                    if let Some(tracer) = &mut self.tally.tracer {
+                        tracer.alert_arrives(alert, victim, reported, now);
+                    }
                     self.submit(victim, Job::Alert(alert), now);
                 }
                 _ => self.failures.held.push(event),
@@ -312,17 +315,14 @@ impl<'run> City<'run> {
         self.tally.summary.readings += 1;
         let (txn, notable) = self.nodes[account.node.index()].commit_reading(account, amount, now);
         if notable || self.is_watched(account.node) {
-            self.observe(account.node, txn, None, now);
+            self.observe(account.node, txn, Job::Reading { account, amount }, now);
         }
     }
 
     fn commit(&mut self, id: NodeId, job: Job, now: Time) {
         let (txn, notable) = self.nodes[id.index()].commit(now);
-        if let Job::Attack(index) = job {
-            self.observe(id, txn, Some(index), now);
-            return;
-        }
-        let read_wrong = (notable || self.is_watched(id)) && self.observe(id, txn, None, now);
+        let notable = notable || matches!(job, Job::Attack(_));
+        let read_wrong = (notable || self.is_watched(id)) && self.observe(id, txn, job, now);
         match job {
             Job::Local(instance) => self.workload.committed(instance, None, read_wrong, now),
             Job::Remote(instance, read) => {
@@ -347,14 +347,30 @@ impl<'run> City<'run> {
         self.history.is_some() || self.ids.watches(id)
     }
 
-    /// Shows a commit to the IDS, the history, the oracle and the strategy.
+    /// Shows a commit to the IDS, the history, the tracer, the oracle and the strategy.
     /// Returns whether the transaction was benign and read a wrong value.
-    fn observe(&mut self, id: NodeId, txn: TxnId, attack: Option<u32>, now: Time) -> bool {
+    fn observe(&mut self, id: NodeId, txn: TxnId, job: Job, now: Time) -> bool {
         let node = &mut self.nodes[id.index()];
         let record = node.record(txn);
+        let attack = if let Job::Attack(index) = job {
+            Some(index)
+        } else {
+            None
+        };
         let intent = self.ids.see(id, &record, attack, &mut self.events);
         if let Some(history) = &mut self.history {
             history.transaction(&self.layout, id, &record, intent);
+        }
+        if let Some(tracer) = &mut self.tally.tracer {
+            let name = attack.map_or_else(|| self.workload.name(job), |_| "attack");
+            tracer.committed(
+                id,
+                &record,
+                name,
+                intent.incident,
+                intent.malicious,
+                node.remote_truths(),
+            );
         }
         node.observe(txn, intent, now, &mut self.tally)
     }
@@ -389,7 +405,17 @@ impl<'run> City<'run> {
         match self.network.advance(message, now) {
             Progress::Due(time, message) => self.events.schedule(time, Event::Message(message)),
             Progress::Stranded => {}
-            Progress::Delivered(node, Payload::Job(job)) => self.submit(node, job, now),
+            Progress::Delivered(node, Payload::Job(job)) => {
+                if let (Some(tracer), Job::Message(key)) = (&mut self.tally.tracer, job) {
+                    let RecoveryMessage {
+                        ends: [from, to],
+                        sent,
+                        ..
+                    } = self.messages[key as usize];
+                    tracer.delivered(from, to, sent, now);
+                }
+                self.submit(node, job, now);
+            }
             Progress::Delivered(_, Payload::Reply(read)) => {
                 if let Some((node, job)) =
                     self.workload.remote_reads[read as usize].reply_arrives(read)

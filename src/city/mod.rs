@@ -16,7 +16,7 @@
 
 mod engine;
 mod event;
-mod forecast;
+pub(crate) mod forecast;
 mod history;
 mod layout;
 mod measure;
@@ -28,9 +28,11 @@ mod results;
 mod simulation;
 mod tally;
 mod threats;
+pub(crate) mod trace;
 mod workload;
 
 pub(crate) use forecast::workload;
+pub(crate) use layout::Layout;
 pub(crate) use measure::TurnCost;
 pub use measure::outcome::{
     AttackRow, Flow, LinkRow, NodeKind, NodeRow, Outcome, TimelineRow, WrongItemRow,

@@ -15,7 +15,7 @@ const VERSION: u32 = 1;
 /// With more links than this, only the directions that carried anything get a row.
 const MOST_IDLE_LINKS: usize = 100_000;
 
-pub(super) fn outcome(city: City<'_>, strategy: &str) -> Outcome {
+pub(super) fn outcome(city: City<'_>, strategy: &str) -> (Outcome, Layout) {
     let (now, tally) = (city.events.now(), &city.tally);
     let links = links(&city);
     let mut summary = Summary {
@@ -53,7 +53,7 @@ pub(super) fn outcome(city: City<'_>, strategy: &str) -> Outcome {
         (city.layout, city.tally)
     };
     let flows = flows(&layout.topology, &tally.wrong_values);
-    Outcome {
+    let outcome = Outcome {
         summary,
         attacks,
         nodes,
@@ -61,7 +61,8 @@ pub(super) fn outcome(city: City<'_>, strategy: &str) -> Outcome {
         timeline: tally.timeline.rows(now),
         links,
         wrong_items,
-    }
+    };
+    (outcome, layout)
 }
 
 /// The part of each row that routers have too.

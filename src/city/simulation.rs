@@ -7,7 +7,9 @@ use super::engine::{City, Retention};
 use super::history::History;
 use super::layout::Layout;
 use super::measure::outcome::Outcome;
+use super::node::Node;
 use super::threats::Threats;
+use super::trace::Tracer;
 use super::{forecast, results};
 use crate::files::InputError;
 use crate::recovery::Strategy;
@@ -108,7 +110,24 @@ impl<'a> Simulation<'a> {
 
     /// Runs until the duration is over and the city has fallen quiet.
     /// Fails only if the history cannot be written.
-    pub fn run(mut self) -> io::Result<Outcome> {
+    pub fn run(self) -> io::Result<Outcome> {
+        self.run_with(None).map(|(outcome, ..)| outcome)
+    }
+
+    pub(crate) fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// Runs under a tracer, which changes no result. The layout that it returns names all items.
+    pub(crate) fn run_traced(mut self, tracer: Tracer) -> (Outcome, Tracer, Layout) {
+        self.history = None;
+        match self.run_with(Some(tracer)) {
+            Ok((outcome, Some(tracer), layout)) => (outcome, tracer, layout),
+            _ => unreachable!("only writing a history can fail"),
+        }
+    }
+
+    fn run_with(mut self, tracer: Option<Tracer>) -> io::Result<(Outcome, Option<Tracer>, Layout)> {
         let settings = self.scenario.settings();
         let mut city = City::new(settings, self.layout, self.threats, &self.strategy);
         if let Some(writer) = self.history {
@@ -119,12 +138,18 @@ impl<'a> Simulation<'a> {
                 .iter()
                 .for_each(|node| history.initial(&city.layout, node, 0));
         }
+        if tracer.is_some() {
+            city.nodes.iter_mut().for_each(Node::show_tables);
+        }
+        city.tally.tracer = tracer;
         city.retention = self.retention;
         city.run(&mut self.progress);
         if let Some(history) = city.history.take() {
             history.finish(&city.layout, &city.nodes)?;
         }
-        Ok(results::outcome(city, &self.strategy_name))
+        let tracer = city.tally.tracer.take();
+        let (outcome, layout) = results::outcome(city, &self.strategy_name);
+        Ok((outcome, tracer, layout))
     }
 }
 

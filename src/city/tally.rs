@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::measure::summary::Summary;
 use super::measure::{Distribution, Gauge, Timeline};
+use super::trace::Tracer;
 use crate::db::NodeId;
 use crate::kernel::Span;
 
@@ -16,6 +17,8 @@ pub(super) struct Tally {
     pub attacks_delayed: u64,
     /// The bytes that the strategies keep, without their indexes.
     pub recovery_state: Gauge,
+    /// Only for `fogmend explain`.
+    pub tracer: Option<Tracer>,
     /// The wrong values that went from one node to another.
     pub wrong_values: BTreeMap<[NodeId; 2], u64>,
 }
@@ -28,6 +31,7 @@ impl Tally {
             transaction_delay: Distribution::default(),
             attacks_delayed: 0,
             recovery_state: Gauge::default(),
+            tracer: None,
             wrong_values: BTreeMap::new(),
         }
     }

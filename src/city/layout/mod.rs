@@ -16,7 +16,7 @@ use crate::scenario::settings::Settings;
 
 /// It is settled before a run, except that a meter may open an account away from home.
 #[derive(Debug)]
-pub(super) struct Layout {
+pub(crate) struct Layout {
     pub topology: Topology,
     pub catalogue: Catalogue,
 }

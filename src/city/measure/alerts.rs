@@ -77,12 +77,19 @@ impl Alerts {
         self.alerts.iter().filter(|alert| such(alert)).count() as u64
     }
 
+    /// An alert has reached its victim. Returns its transactions, in log order.
+    pub(crate) fn arrive(&mut self, id: AlertId, now: Time) -> &[TxnId] {
+        let alert = &mut self[id];
+        alert.arrived = Some(now);
+        alert.reported.sort();
+        &alert.reported
+    }
+
     /// What the victim's strategy is told.
     pub(crate) fn open(&mut self, id: AlertId) -> (&[TxnId], Cause) {
         let (cause, watch) = Cause::of_alert(id as usize);
         let alert = &mut self.alerts[id as usize];
         alert.watch = Some(watch);
-        alert.reported.sort();
         (&alert.reported, cause)
     }
 

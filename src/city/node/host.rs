@@ -8,7 +8,7 @@ use super::processor::Processor;
 use super::{Job, Node, ReadHead};
 use crate::city::measure::{Alerts, TurnCost};
 use crate::city::tally::Tally;
-use crate::db::{NodeId, TxnId};
+use crate::db::{ItemId, NodeId, TxnId};
 use crate::kernel::{Span, Time};
 use crate::recovery::Cause;
 use crate::recovery::host::{Command, Effects, Parcel, Responder, View};
@@ -22,12 +22,15 @@ pub(crate) struct RecoveryMessage {
     pub parcel: Parcel,
     pub entries: usize,
     pub cause: Cause,
+    pub sent: Time,
 }
 
 pub(super) struct Host {
     pub strategy: Box<dyn Responder>,
     nodes: u16,
     settings: Recovery,
+    /// Whether the strategy shows the tables of each round.
+    shows_tables: bool,
     /// Whether a turn is queued or running.
     has_turn: bool,
     /// What the running turn will do.
@@ -46,6 +49,7 @@ impl Host {
             strategy,
             nodes: nodes as u16,
             settings: *settings,
+            shows_tables: false,
             has_turn: false,
             effects: Effects::default(),
             cost: TurnCost::default(),
@@ -67,6 +71,11 @@ impl Host {
 }
 
 impl Node {
+    /// Has the strategy show its tables, for a tracer.
+    pub(crate) fn show_tables(&mut self) {
+        self.host.shows_tables = true;
+    }
+
     /// Tells the strategy something, and queues a turn if it then wants one.
     pub(crate) fn tell(&mut self, now: Time, news: impl FnOnce(&mut dyn Responder)) {
         news(&mut *self.host.strategy);
@@ -79,6 +88,7 @@ impl Node {
         let slice = host.settings.slice as usize;
         host.effects = host.strategy.take_turn(View {
             confinement: host.settings.confinement,
+            shows_tables: host.shows_tables,
             ..View::new(self.id, host.nodes, &self.log, &self.database, slice)
         });
         host.cost = self.costs.of_turn(&host.effects, &self.log, &mut host.head);
@@ -94,6 +104,16 @@ impl Node {
     ) -> Vec<RecoveryMessage> {
         let effects = mem::take(&mut self.host.effects);
         alerts.worked(&effects, self.id, now);
+        if let Some(tracer) = &mut tally.tracer {
+            tracer.turn_ends(
+                self.id,
+                &effects,
+                self.host.cost,
+                &self.log,
+                &self.database,
+                now,
+            );
+        }
         let Effects {
             cause,
             work,
@@ -109,6 +129,12 @@ impl Node {
         let counts = &mut tally.summary;
         counts.records_scanned += work.records_scanned;
         counts.transactions_reexecuted += work.executions;
+        let mut held = |cause: &Cause, item: Option<ItemId>, change: i64| {
+            alerts.held(cause, change, now);
+            if let Some(tracer) = &mut tally.tracer {
+                tracer.held(self.id, cause, item, change, now);
+            }
+        };
         let mut messages = Vec::new();
         for command in commands {
             match command {
@@ -119,12 +145,12 @@ impl Node {
                             u64::from(self.attack_free(item) == self.database[item.index()]);
                     }
                     if self.blocks.hold(item, &cause) {
-                        alerts.held(&cause, 1, now);
+                        held(&cause, Some(item), 1);
                     }
                 }
                 Command::Release(item) => {
                     if let Some(holder) = self.blocks.release(item, &cause) {
-                        alerts.held(&holder, -1, now);
+                        held(&holder, Some(item), -1);
                     }
                 }
                 Command::Halt if !self.blocks.is_halted() => {
@@ -132,11 +158,11 @@ impl Node {
                     counts.blocks += items;
                     counts.needless_blocks += items - self.oracle.wrong_items();
                     self.blocks.halt(&cause, items);
-                    alerts.held(&cause, items as i64, now);
+                    held(&cause, None, items as i64);
                 }
                 Command::Resume => {
                     if let Some((holder, items)) = self.blocks.resume() {
-                        alerts.held(&holder, -(items as i64), now);
+                        held(&holder, None, -(items as i64));
                     }
                 }
                 Command::Repair(item, value) => {
@@ -153,6 +179,7 @@ impl Node {
                     parcel,
                     entries,
                     cause: cause.clone(),
+                    sent: now,
                 }),
                 Command::Halt | Command::Show(_) => {}
             }

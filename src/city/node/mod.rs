@@ -31,7 +31,7 @@ pub(super) use self::plan::{Fetched, Plan};
 use self::processor::Processor;
 pub(super) use self::report::{close_duration, report, sample, wrong_items};
 use super::layout::{Account, AccountItem, Layout};
-use super::measure::{Intent, Oracle};
+use super::measure::{Intent, Oracle, Truth};
 use super::tally::Tally;
 use crate::db::{ItemId, Log, NodeId, Record, Source, StoredReading, TxnId, Value};
 use crate::kernel::{Span, Time};
@@ -277,6 +277,11 @@ impl Node {
         }
         self.host.offer_turn(&mut self.processor, now);
         read_wrong
+    }
+
+    /// The truth about each remote read of the transaction that has just committed.
+    pub(super) fn remote_truths(&self) -> &[Truth] {
+        &self.plan.truths
     }
 
     /// The value that transaction `txn` has just read for another node.

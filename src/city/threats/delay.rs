@@ -7,7 +7,7 @@ use crate::kernel::Span;
 use crate::kernel::random::{Stream, span_below};
 use crate::scenario::settings::Delay;
 
-pub(super) fn draw(delay: Delay, rng: &mut Stream) -> Span {
+pub(crate) fn draw(delay: Delay, rng: &mut Stream) -> Span {
     let scaled = |mean: Span, factor: f64| Span::from_secs_f64(mean.as_secs_f64() * factor);
     match delay {
         Delay::Constant(span) => span,

@@ -3,7 +3,7 @@
 //! All of it is drawn before the run, from streams of its own, so every strategy meets the same.
 
 mod attacks;
-mod delay;
+pub(super) mod delay;
 mod failures;
 mod ids;
 mod investigators;

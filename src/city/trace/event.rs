@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::blame::{Attacks, Trusted, Version};
-use crate::city::node::TurnCost;
+use crate::city::measure::TurnCost;
 use crate::db::{ItemId, NodeId, TxnId, Value};
 use crate::kernel::{Span, Time};
 use crate::recovery::tables::{Operand, Tables};

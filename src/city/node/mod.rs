@@ -173,6 +173,7 @@ impl Node {
         }
         let cost = self.plan_reading(account, now);
         skip_to(now + cost).then(|| {
+            self.processor.queue.charge(true, cost);
             self.processor.count_transaction(cost, Span::ZERO);
             now + cost
         })

@@ -104,7 +104,7 @@ impl Processor {
     /// Returns when the task will end, unless the node goes down.
     #[inline]
     pub(super) fn start(&mut self, task: Task, cost: Span, now: Time) -> Time {
-        self.queue.charge(task, cost);
+        self.queue.charge(task.job.is_transaction(), cost);
         self.running = Some(Running {
             task,
             cost,

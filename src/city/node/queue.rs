@@ -60,14 +60,14 @@ impl Queue {
         self.ordinary.pop_front()
     }
 
-    /// Books the cost of a task that starts now.
+    /// Books the cost of a job that starts now.
     #[inline]
-    pub(super) fn charge(&mut self, task: Task, cost: Span) {
+    pub(super) fn charge(&mut self, is_transaction: bool, cost: Span) {
         let Some(share) = self.share else {
             return;
         };
         let cost = cost.as_nanos() as f64;
-        if task.job.is_transaction() {
+        if is_transaction {
             let saved = if self.recovery.is_empty() {
                 self.owed.min(0.0)
             } else {

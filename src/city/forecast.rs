@@ -70,10 +70,10 @@ pub(super) fn describe(settings: &Settings, layout: &Layout, threats: &Threats) 
 }
 
 /// The benign transactions to be expected, by what they are for.
-pub(crate) fn workload(settings: &Settings) -> Vec<(&'static str, f64)> {
+pub(crate) fn workload(settings: &Settings) -> Vec<(&str, f64)> {
     let mut counts = indexmap::IndexMap::new();
     for class in crate::scenario::forecast::classes(settings) {
-        *counts.entry(class.purpose).or_default() += class.count;
+        *counts.entry(class.name(settings)).or_default() += class.count;
     }
     counts.into_iter().collect()
 }

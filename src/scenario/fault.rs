@@ -48,7 +48,6 @@ impl Fault {
     }
 
     /// Narrows the fault to these bytes of the key's text, such as one name in an expression.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub(super) fn in_text(mut self, bytes: Range<usize>) -> Self {
         self.mark = Mark::InText(bytes);
         self

@@ -1,58 +1,122 @@
 //! The benign transactions to be expected of a run, worked out from its settings alone.
 //!
-//! The limits refuse a scenario by this forecast, and `fogmend check` prints it.
+//! The limits refuse a scenario by this forecast, and `fogmend check` builds its own on it.
 
+use super::key::Key;
 use super::settings::Settings;
+use super::workload::settings::{FogKind, Timing};
+use crate::db::{ItemId, Op, record_bytes};
 use crate::kernel::Span;
 
-/// The transactions of one kind and one utility, over the whole run.
-#[derive(Clone, Debug)]
+/// Transactions that are alike, over the whole run.
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Class {
-    /// What they are for, such as `bills`. Serving a remote read is a transaction too.
-    pub purpose: &'static str,
-    /// The key that decides how many there are.
-    pub key: String,
-    pub place: Place,
+    pub purpose: Purpose,
+    /// Whether they only serve remote reads, for transactions of that purpose on other nodes.
+    pub serves: bool,
+    pub on: FogKind,
+    /// The utility whose meters or usc_fogs share them. Without one, all nodes of the kind do.
+    pub utility: Option<usize>,
     pub count: f64,
     /// Of each one, on average.
     pub reads: f64,
     pub writes: f64,
 }
 
-/// The nodes that share a class. The number is a utility's.
+/// A kind of transaction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Place {
-    /// The pub_fogs, each by its share of the utility's meters.
-    Meters(usize),
-    /// The pub_fogs, evenly.
-    PubFogs,
-    /// The utility's usc_fogs, evenly.
-    UscFogs(usize),
-}
-
-impl Place {
-    pub(crate) fn is_usc_fog(self) -> bool {
-        matches!(self, Self::UscFogs(_))
-    }
+pub(crate) enum Purpose {
+    Reading,
+    Average,
+    Total,
+    Pull,
+    Tariff,
+    Bill,
+    /// A query that the pub_fog answers itself.
+    Answer,
+    /// A query that it forwards to the usc_fog.
+    Forward,
+    /// By its place among the custom transactions.
+    Custom(usize),
 }
 
 impl Class {
-    /// Of one transaction's record, roughly: a header, and 12 to 22 bytes for each operation.
-    pub(crate) fn log_bytes(&self) -> f64 {
-        16.0 + 12.0 * self.reads + 20.0 * self.writes
+    /// Of each one.
+    pub(crate) fn operations(&self) -> f64 {
+        self.reads + self.writes
     }
 
-    pub(crate) fn operations(&self) -> f64 {
-        self.count * (self.reads + self.writes)
+    /// Of each one's log record. A remote read is taken to be as large as a local one.
+    pub(crate) fn log_bytes(&self) -> u64 {
+        let write = Op::Write {
+            item: ItemId(0),
+            before: 0,
+            after: 0,
+        };
+        record_bytes(self.reads as usize, &vec![write; self.writes as usize])
+    }
+
+    /// What a user calls them, which for most is their key in `[workload]`.
+    pub(crate) fn name<'a>(&self, settings: &'a Settings) -> &'a str {
+        match self.purpose {
+            Purpose::Reading => "readings",
+            Purpose::Average => "averages",
+            Purpose::Total => "totals",
+            Purpose::Pull => "pulls",
+            Purpose::Tariff => "tariffs",
+            Purpose::Bill => "bills",
+            Purpose::Answer | Purpose::Forward => "queries",
+            Purpose::Custom(id) => &settings.custom.transactions[id].program.name,
+        }
+    }
+
+    /// The key that decides how many there are.
+    pub(super) fn key(&self, settings: &Settings) -> Key {
+        let name = self.name(settings);
+        match (self.purpose, self.utility) {
+            (Purpose::Reading, Some(id)) => {
+                Key::from("utilities").join(&settings.utilities[id].name)
+            }
+            (Purpose::Custom(id), _) => {
+                let timing = match settings.custom.transactions[id].timing {
+                    Timing::Poisson { .. } => "rate",
+                    Timing::Every(_) => "every",
+                };
+                Key::from("transactions").join(name).join(timing)
+            }
+            _ => Key::from("workload").join(name),
+        }
     }
 }
 
 pub(crate) fn classes(settings: &Settings) -> Vec<Class> {
-    let utilities = 0..settings.utilities.len();
-    utilities.flat_map(|id| built_in(settings, id)).collect()
+    let built_in = (0..settings.utilities.len()).flat_map(|id| built_in(settings, id));
+    let mut classes = Vec::from_iter(built_in);
+    for (id, transaction) in settings.custom.transactions.iter().enumerate() {
+        let expected = &transaction.expected;
+        let own = Class {
+            purpose: Purpose::Custom(id),
+            serves: false,
+            on: transaction.on,
+            utility: None,
+            count: expected.runs,
+            reads: expected.reads,
+            writes: expected.writes,
+        };
+        classes.push(own);
+        classes.extend(expected.requests.iter().map(|request| Class {
+            serves: true,
+            on: request.to,
+            count: expected.runs * request.chance,
+            reads: request.reads,
+            writes: 0.0,
+            ..own
+        }));
+    }
+    classes
 }
 
-fn built_in(settings: &Settings, id: usize) -> impl Iterator<Item = Class> {
+fn built_in(settings: &Settings, id: usize) -> [Class; 11] {
     let (utility, workload) = (&settings.utilities[id], &settings.workload);
     let seconds = settings.duration.as_secs_f64();
     let times = |period: Span| match settings.fits(period) {
@@ -73,30 +137,31 @@ fn built_in(settings: &Settings, id: usize) -> impl Iterator<Item = Class> {
         meters * seconds * about_bills / (1.0 + about_bills * workload.cache.as_secs_f64());
     let answered = meters * seconds * workload.queries.0 - forwarded;
 
-    let (homes, usc) = (Place::Meters(id), Place::UscFogs(id));
-    [
-        ("readings", homes, readings, 2.0, 3.0),
-        ("averages", homes, averages, 1.0, 1.0),
-        ("totals", homes, totals, meters / pub_fogs, 1.0),
-        ("pulls", Place::PubFogs, pulls * pub_fogs, 1.0, 0.0),
-        ("pulls", usc, pulls, pub_fogs + 1.0, 2.0),
-        ("tariffs", usc, tariffs, 1.0, 1.0),
-        ("bills", homes, bills, 1.0, 0.0),
-        ("bills", usc, bills, 4.0, 3.0),
-        ("queries", homes, answered, 2.0, 0.0),
-        ("queries", usc, forwarded, 2.0, 0.0),
-        ("queries", homes, forwarded, 2.0, 2.0),
-    ]
-    .into_iter()
-    .map(|(purpose, place, count, reads, writes)| Class {
+    let class = |purpose, on, count, reads, writes| Class {
         purpose,
-        key: match purpose {
-            "readings" => format!("utilities.{}", super::key::name(&utility.name)),
-            _ => format!("workload.{purpose}"),
-        },
-        place,
+        serves: false,
+        on,
+        utility: Some(id),
         count,
         reads,
         writes,
-    })
+    };
+    let serving = |purpose, on, count, reads| Class {
+        serves: true,
+        ..class(purpose, on, count, reads, 0.0)
+    };
+    let (pub_fog, usc_fog) = (FogKind::PubFog, FogKind::UscFog);
+    [
+        class(Purpose::Reading, pub_fog, readings, 2.0, 3.0),
+        class(Purpose::Average, pub_fog, averages, 1.0, 1.0),
+        class(Purpose::Total, pub_fog, totals, meters / pub_fogs, 1.0),
+        class(Purpose::Pull, usc_fog, pulls, pub_fogs + 1.0, 2.0),
+        serving(Purpose::Pull, pub_fog, pulls * pub_fogs, 1.0),
+        class(Purpose::Tariff, usc_fog, tariffs, 1.0, 1.0),
+        class(Purpose::Bill, usc_fog, bills, 4.0, 3.0),
+        serving(Purpose::Bill, pub_fog, bills, 1.0),
+        class(Purpose::Answer, pub_fog, answered, 2.0, 0.0),
+        class(Purpose::Forward, pub_fog, forwarded, 2.0, 2.0),
+        serving(Purpose::Forward, usc_fog, forwarded, 2.0),
+    ]
 }

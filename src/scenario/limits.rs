@@ -12,6 +12,7 @@ use super::fault::Fault;
 use super::forecast::{self, Class};
 use super::key::Key;
 use super::settings::{Change, Link, Network, Settings, Utility};
+use super::workload::settings::FogKind;
 use crate::import::{Role, Trace};
 use crate::kernel::Span;
 use crate::units::{Bandwidth, spell};
@@ -284,17 +285,17 @@ fn check_work(settings: &Settings) -> Result<(), Fault> {
 
     let classes = forecast::classes(settings);
     for class in &classes {
-        let (key, operations) = (class.key.as_str(), class.operations());
-        let fix = "make them less frequent, use fewer meters, or shorten the duration";
-        at_most(key, class.count, MAX_TRANSACTIONS, "transactions", fix)?;
-        at_most(key, operations, MAX_OPERATIONS, "reads and writes", fix)?;
+        let (key, operations) = (class.key(settings), class.count * class.operations());
+        let fix = "make them less frequent, make the city smaller, or shorten the duration";
+        at_most(&key, class.count, MAX_TRANSACTIONS, "transactions", fix)?;
+        at_most(&key, operations, MAX_OPERATIONS, "reads and writes", fix)?;
     }
 
     // Recovery may seek and examine every record. Each class is taken to run at least once.
     let bounded = |key, cost: &dyn Fn(&Class) -> f64| {
-        let scale = |class: &Class| match class.place.is_usc_fog() {
-            true => processor.usc_fog_scale,
-            false => 1.0,
+        let scale = |class: &Class| match class.on {
+            FogKind::PubFog => 1.0,
+            FogKind::UscFog => processor.usc_fog_scale,
         };
         let seconds = |class: &Class| class.count.max(1.0) * cost(class) * scale(class);
         let years = classes.iter().map(seconds).sum::<f64>() / YEAR.as_secs_f64();
@@ -303,12 +304,12 @@ fn check_work(settings: &Settings) -> Result<(), Fault> {
     };
     bounded("processor", &|class| {
         let operations = (processor.operation + processor.scan).as_secs_f64();
-        let operations = operations * (class.reads + class.writes);
+        let operations = operations * class.operations();
         (processor.transaction.as_secs_f64() + operations) * processor.scale
     })?;
     let storage = &settings.storage;
     bounded("storage", &|class| {
-        let transfer = |bandwidth: Bandwidth| 8.0 * class.log_bytes() / bandwidth.0;
+        let transfer = |bandwidth: Bandwidth| 8.0 * class.log_bytes() as f64 / bandwidth.0;
         (storage.commit + storage.seek).as_secs_f64() + storage.bandwidth.map_or(0.0, transfer)
     })
 }

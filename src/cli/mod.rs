@@ -7,6 +7,8 @@
 //! 0 on success, 2 for bad input and 1 for any other failure, such as a fault that `verify` finds.
 
 mod arguments;
+#[cfg(feature = "calibrate")]
+mod calibrate;
 mod check;
 mod console;
 mod init;
@@ -60,6 +62,9 @@ enum Command {
     Verify(verify::Args),
     /// Validate a scenario, and describe its city, its inputs and the expected cost
     Check(check::Args),
+    /// Measure SQLite on this machine, and print its costs as keys for a scenario
+    #[cfg(feature = "calibrate")]
+    Calibrate(calibrate::Args),
     /// Write a commented scenario to start from
     Init(init::Args),
     /// Print a script that completes fogmend's arguments in a shell
@@ -126,6 +131,8 @@ fn execute(command: Command) -> Result<(), Error> {
         Command::Replay(args) => replay::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Check(args) => check::run(&args),
+        #[cfg(feature = "calibrate")]
+        Command::Calibrate(args) => calibrate::run(&args),
         Command::Init(args) => init::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -1,5 +1,7 @@
 //! The program as a user runs it.
 
+#[cfg(feature = "calibrate")]
+mod calibrate;
 mod check;
 mod commands;
 mod import;

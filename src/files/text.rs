@@ -2,22 +2,26 @@
 //!
 //! A byte-order mark decides the encoding. Without one, zero bytes in alternate places mean
 //! UTF-16, a file that is valid UTF-8 throughout is UTF-8, and one that mostly is not is Windows-1252. Every
-//! line of the result ends in `\n`, whether it was saved with LF, CRLF or CR.
+//! line of the result ends in `\n`, whether it was saved with LF, CRLF or CR. A gzip file is
+//! unpacked as it is read.
 
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek};
-use std::path::Path;
+use std::io::{self, BufRead, BufReader, ErrorKind, Read};
+use std::path::{Path, PathBuf};
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
+use flate2::read::MultiGzDecoder;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::InputError;
 
 /// The largest file that is read whole.
 const MAX_TEXT_BYTES: u64 = 64 << 20;
-/// The longest line of a file that is streamed.
-const MAX_LINE_BYTES: usize = 64 << 20;
+/// A gzip file may unpack to so many times its size, or to [`MAX_TEXT_BYTES`] if that is more.
+const MAX_PACKING: u64 = 100;
+const MAX_UNPACKED_BYTES: u64 = 1 << 30;
+const GZIP: [u8; 2] = [0x1F, 0x8B];
 const CHUNK_BYTES: usize = 64 << 10;
 
 /// A character encoding, written as any of its WHATWG labels, such as `"windows-1250"`.
@@ -59,71 +63,78 @@ pub(crate) fn read_declared(
     path: &Path,
     declared: impl FnOnce(&[u8]) -> Option<Encoding>,
 ) -> Result<String, InputError> {
-    let (file, size) = open(path)?;
-    if size > MAX_TEXT_BYTES {
-        let cause = format!(
-            "the file has {size} bytes, and the limit is {} MiB",
-            MAX_TEXT_BYTES >> 20
-        );
-        return Err(InputError::new(cause, "check that this is the right file").in_file(path));
-    }
     let mut text = String::new();
-    Text::decode(path, file, declared)?
-        .read_to_string(&mut text)
-        .map_err(|error| unreadable(path, &error))?;
+    let read = TextFile::examine(path, MAX_TEXT_BYTES, declared)?
+        .text()?
+        .read_to_string(&mut text);
+    read.map_err(|error| unreadable(path, &error))?;
     Ok(text)
 }
 
-/// A file of any size as a stream of UTF-8.
-pub(crate) struct Text {
-    decoded: BufReader<DecodeReaderBytes<File, Vec<u8>>>,
-    encoding: Encoding,
-    after_return: bool,
-    line_bytes: usize,
+/// The first bytes of a file, unpacked, from which its format can be told.
+pub(crate) fn first_bytes(path: &Path) -> Result<Vec<u8>, InputError> {
+    let mut head = Vec::new();
+    let read = open(path)?.0.take(4096).read_to_end(&mut head);
+    read.map_err(|error| unreadable(path, &error))?;
+    Ok(head)
 }
 
-impl Text {
-    /// Opens a file. A byte-order mark overrules `encoding`.
-    pub(crate) fn open(path: &Path, encoding: Option<Encoding>) -> Result<Self, InputError> {
-        Self::decode(path, open(path)?.0, |_| encoding)
-    }
+/// A file whose size has been checked and whose encoding is known. It can be read many times.
+pub(crate) struct TextFile {
+    path: PathBuf,
+    pub encoding: Encoding,
+}
 
-    pub(crate) fn encoding(&self) -> Encoding {
-        self.encoding
-    }
-
-    fn decode(
+impl TextFile {
+    /// A byte-order mark overrules the encoding that is `declared`.
+    pub(crate) fn examine(
         path: &Path,
-        mut file: File,
+        most_bytes: u64,
         declared: impl FnOnce(&[u8]) -> Option<Encoding>,
     ) -> Result<Self, InputError> {
-        let failed = |error| unreadable(path, &error);
-        let mut head = Vec::new();
-        (&file).take(4096).read_to_end(&mut head).map_err(failed)?;
+        let head = first_bytes(path)?;
         refuse_binary(&head).map_err(|error| error.in_file(path))?;
+        check_size(path, most_bytes)?;
         let marked = encoding_rs::Encoding::for_bom(&head).map(|(encoding, _)| encoding);
         let encoding = match (marked.or_else(|| unmarked_utf16(&head)), declared(&head)) {
             (Some(unicode), Some(_)) => unicode,
             (Some(utf16), None) if utf16 != UTF_8 => utf16,
             (None, Some(declared)) => declared.0,
-            (_, None) => Census::take(&mut file)
-                .map_err(failed)?
+            (_, None) => Census::take(&mut open(path)?.0)
+                .map_err(|error| unreadable(path, &error))?
                 .encoding(marked.is_some())
                 .map_err(|error| error.in_file(path))?,
         };
-        file.rewind().map_err(failed)?;
+        let (path, encoding) = (path.to_owned(), Encoding(encoding));
+        Ok(Self { path, encoding })
+    }
+
+    pub(crate) fn text(&self) -> Result<Text, InputError> {
         let decoder = DecodeReaderBytesBuilder::new()
-            .encoding(Some(encoding))
+            .encoding(Some(self.encoding.0))
             .bom_override(true)
             .strip_bom(true)
-            .build_with_buffer(file, vec![0; CHUNK_BYTES])
-            .map_err(failed)?;
-        Ok(Self {
+            .build_with_buffer(open(&self.path)?.0, vec![0; CHUNK_BYTES])
+            .map_err(|error| unreadable(&self.path, &error))?;
+        Ok(Text {
             decoded: BufReader::with_capacity(CHUNK_BYTES, decoder),
-            encoding: Encoding(encoding),
             after_return: false,
-            line_bytes: 0,
+            in_line: false,
         })
+    }
+}
+
+/// A file of any size as a stream of UTF-8.
+pub(crate) struct Text {
+    decoded: BufReader<DecodeReaderBytes<Box<dyn Read>, Vec<u8>>>,
+    after_return: bool,
+    in_line: bool,
+}
+
+impl Text {
+    /// Opens a file that is to be read once.
+    pub(crate) fn open(path: &Path, encoding: Option<Encoding>) -> Result<Self, InputError> {
+        TextFile::examine(path, u64::MAX, |_| encoding)?.text()
     }
 }
 
@@ -133,10 +144,9 @@ impl Read for Text {
         while written == 0 && !out.is_empty() {
             let input = self.decoded.fill_buf()?;
             if input.is_empty() {
-                if self.line_bytes == 0 {
+                if !std::mem::take(&mut self.in_line) {
                     break;
                 }
-                self.line_bytes = 0;
                 out[0] = b'\n';
                 return Ok(1);
             }
@@ -150,20 +160,50 @@ impl Read for Text {
             }
             self.decoded.consume(taken);
         }
-        self.line_bytes = match out[..written].iter().rposition(|&byte| byte == b'\n') {
-            Some(end) => written - end - 1,
-            None => self.line_bytes + written,
-        };
-        if self.line_bytes > MAX_LINE_BYTES {
-            let cause = format!("a line is longer than {} MiB", MAX_LINE_BYTES >> 20);
-            return Err(io::Error::new(ErrorKind::InvalidData, cause));
+        if let Some(&last) = out[..written].last() {
+            self.in_line = last != b'\n';
         }
         Ok(written)
     }
 }
 
-/// Opens a regular file and gives its size. Opening a pipe could wait for ever.
-fn open(path: &Path) -> Result<(File, u64), InputError> {
+/// Counts what a gzip file unpacks to, as the size that it states may be false.
+fn check_size(path: &Path, most: u64) -> Result<(), InputError> {
+    let (bytes, Stored { size, is_gzip }) = open(path)?;
+    let (unpacked, most) = if is_gzip {
+        let most = most.min(
+            size.saturating_mul(MAX_PACKING)
+                .clamp(MAX_TEXT_BYTES, MAX_UNPACKED_BYTES),
+        );
+        let counted = io::copy(&mut bytes.take(most + 1), &mut io::sink());
+        (counted.map_err(|error| unreadable(path, &error))?, most)
+    } else {
+        (size, most)
+    };
+    if unpacked <= most {
+        return Ok(());
+    }
+    let (has, fix) = match is_gzip {
+        true => (
+            "unpacks to",
+            "check that this is the right file; a larger CSV file can be read unpacked",
+        ),
+        false => ("has", "check that this is the right file"),
+    };
+    let cause = format!(
+        "the file {has} more than {} MiB, which is the limit",
+        most >> 20
+    );
+    Err(InputError::new(cause, fix).in_file(path))
+}
+
+struct Stored {
+    size: u64,
+    is_gzip: bool,
+}
+
+/// The unpacked bytes of a regular file. Opening a pipe could wait for ever.
+fn open(path: &Path) -> Result<(Box<dyn Read>, Stored), InputError> {
     let metadata = fs::metadata(path).map_err(|error| unreadable(path, &error))?;
     if !metadata.is_file() {
         let (cause, fix) = if metadata.is_dir() {
@@ -176,8 +216,18 @@ fn open(path: &Path) -> Result<(File, u64), InputError> {
         };
         return Err(InputError::new(cause, fix).in_file(path));
     }
-    let file = File::open(path).map_err(|error| unreadable(path, &error))?;
-    Ok((file, metadata.len()))
+    let failed = |error| unreadable(path, &error);
+    let mut file = BufReader::new(File::open(path).map_err(failed)?);
+    let (size, is_gzip) = (
+        metadata.len(),
+        file.fill_buf().map_err(failed)?.starts_with(&GZIP),
+    );
+    let bytes: Box<dyn Read> = if is_gzip {
+        Box::new(MultiGzDecoder::new(file))
+    } else {
+        Box::new(file)
+    };
+    Ok((bytes, Stored { size, is_gzip }))
 }
 
 pub(crate) fn unreadable(path: &Path, error: &io::Error) -> InputError {
@@ -201,19 +251,33 @@ pub(crate) fn unreadable(path: &Path, error: &io::Error) -> InputError {
 /// Names the formats that are most often given in place of text.
 fn refuse_binary(head: &[u8]) -> Result<(), InputError> {
     let (what, fix) = match head {
-        [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => (
-            "a workbook or a ZIP archive",
-            "save the sheet as CSV, or unpack the archive",
+        [b'P', b'K', 3, 4, ..] => (
+            "a ZIP archive or a workbook",
+            "unpack it, or save the sheet as CSV",
         ),
-        [0x1F, 0x8B, ..] | [0xFD, b'7', b'z', ..] | [0x28, 0xB5, 0x2F, 0xFD, ..] => {
-            ("compressed", "unpack it first")
+        [0xD0, 0xCF, 0x11, 0xE0, ..] => (
+            "an xls workbook, or has a password",
+            "save it as xlsx or CSV",
+        ),
+        [0x1F, 0x8B, ..]
+        | [0xFD | b'7', b'7' | b'z', b'z' | 0xBC, b'X' | 0xAF, ..]
+        | [0x28, 0xB5, 0x2F, 0xFD, ..]
+        | [b'B', b'Z', b'h', _, b'1', b'A', ..] => {
+            ("compressed, but not once with gzip", "unpack it first")
         }
+        _ if head.get(257..262) == Some(b"ustar") => ("a tar archive", "unpack it first"),
         [b'P', b'A', b'R', b'1', 0x15, ..] => ("Parquet", "export it as CSV"),
+        [0x89, b'H', b'D', b'F', ..] => ("HDF5", "export it as CSV"),
+        [0, 0, 0x27, 0x0A, ..] => ("a shapefile", "export it as GeoJSON"),
+        _ if head.starts_with(b"SQLite format 3") => {
+            ("an SQLite database", "export the table as CSV")
+        }
+        _ if head.starts_with(b"%PDF-") => ("PDF", "export the data as CSV"),
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => ("UTF-32", "save it as UTF-8"),
         _ => return Ok(()),
     };
     Err(InputError::new(
-        format!("the file is {what}, which cannot be read"),
+        format!("the file is {what}, and cannot be read"),
         fix,
     ))
 }
@@ -245,8 +309,7 @@ struct Census {
 }
 
 impl Census {
-    fn take(file: &mut File) -> io::Result<Self> {
-        file.rewind()?;
+    fn take(file: &mut impl Read) -> io::Result<Self> {
         let (mut census, mut pending) = (Self::default(), Vec::new());
         while file.take(CHUNK_BYTES as u64).read_to_end(&mut pending)? > 0 {
             // The last bytes may be the start of a character that the next chunk completes.

@@ -15,6 +15,8 @@ use crate::units::{LengthUnit, Unit};
 #[serde(deny_unknown_fields)]
 pub(crate) struct TraceKeys {
     pub file: PathBuf,
+    /// The name or the number of a workbook's sheet.
+    pub sheet: Option<Words>,
     pub layout: Option<Layout>,
     /// The columns that together name a meter. With an empty list, the file is of one meter.
     pub meter: Option<Words>,
@@ -34,6 +36,8 @@ pub(crate) struct TraceKeys {
     /// Cells that mean "no value", beside the usual ones.
     pub missing: Option<Words>,
     pub conflicts: Option<Conflicts>,
+    /// The numbers of the blocks to read, where a file has several beneath each other.
+    pub block: Option<Words>,
     pub separator: Option<char>,
     pub encoding: Option<Encoding>,
     /// The line of the column names, or 0 if there is none.
@@ -48,6 +52,9 @@ pub(crate) struct TraceKeys {
 #[serde(deny_unknown_fields)]
 pub(crate) struct PositionKeys {
     pub file: PathBuf,
+    pub sheet: Option<Words>,
+    /// Whether only the first row at each position counts.
+    pub merge: Option<bool>,
     /// The columns that together name a row. With an empty list, the rows have no names.
     pub name: Option<Words>,
     pub latitude: Option<String>,
@@ -63,7 +70,7 @@ pub(crate) struct PositionKeys {
     pub filter: IndexMap<String, Words>,
 }
 
-/// `[network.backbone]` with a GraphML file. The optional keys name its attributes.
+/// `[network.backbone]` with a file. The optional keys name its attributes.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct BackboneKeys {
@@ -82,6 +89,8 @@ pub(crate) struct BackboneKeys {
     pub latency: Option<String>,
     /// The unit of a latency that is a bare number.
     pub latency_unit: Option<String>,
+    /// Whether to drop the nodes that are cut off from the largest connected part.
+    pub largest_component: Option<bool>,
 }
 
 /// How a meter file arranges its readings.
@@ -217,11 +226,4 @@ impl<'de> Deserialize<'de> for Words {
 
         deserializer.deserialize_any(Visitor)
     }
-}
-
-/// What the user has said about the form of a table.
-pub(crate) struct Form {
-    pub encoding: Option<Encoding>,
-    pub separator: Option<char>,
-    pub header_line: Option<u64>,
 }

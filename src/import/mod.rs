@@ -2,7 +2,7 @@
 //!
 //! Files are taken as they were exported. What a file shows, such as its separator or the order
 //! of its dates, is found from it. What it leaves in doubt is never guessed: the file is refused,
-//! with the key that settles the doubt. `docs/inputs.md` is the user's manual.
+//! with all its [`questions`] and the keys that answer them. `docs/inputs.md` is the user's manual.
 //!
 //! ```text
 //!           formats          meters      a Trace: whole Wh or litres for each meter and time
@@ -17,6 +17,7 @@
 //! after it are the same for every format. They share the readers of single cells: [`number`],
 //! [`time`], [`place`], [`stated_unit`], and the [`words`] by which a heading says what it is.
 
+mod error;
 mod formats;
 mod graph;
 mod keys;
@@ -25,6 +26,7 @@ mod notes;
 mod number;
 mod place;
 mod positions;
+mod questions;
 mod stated_unit;
 mod table;
 #[cfg(test)]
@@ -39,4 +41,4 @@ pub(crate) use keys::{BackboneKeys, PositionKeys, TraceKeys};
 pub(crate) use meters::Series;
 pub(crate) use meters::{Reading, Trace};
 pub(crate) use place::Place;
-pub(crate) use positions::Site;
+pub(crate) use positions::{Positions, Site};

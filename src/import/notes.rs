@@ -1,6 +1,7 @@
 //! What the user is told: the account of what was skipped, and their own text in messages.
 
-use crate::files::{InputError, closest};
+use super::error::{ImportError, SHOWN};
+use crate::files::closest;
 
 /// For each reason, how often it applied and the first line where it did.
 #[derive(Debug, Default)]
@@ -24,7 +25,6 @@ impl Skips {
 
 /// Lists names for a message, cut short if there are many.
 pub(crate) fn listed<T: std::fmt::Display>(names: impl IntoIterator<Item = T>) -> String {
-    const SHOWN: usize = 12;
     let mut names = names.into_iter();
     let shown: Vec<_> = names.by_ref().take(SHOWN).map(quoted).collect();
     match names.count() {
@@ -35,9 +35,9 @@ pub(crate) fn listed<T: std::fmt::Display>(names: impl IntoIterator<Item = T>) -
 
 /// Quotes a user's text for a message, cut short and with control characters escaped.
 pub(crate) fn quoted(text: impl std::fmt::Display) -> String {
-    const SHOWN: usize = 60;
+    const LONGEST: usize = 60;
     let text = text.to_string();
-    match text.char_indices().nth(SHOWN) {
+    match text.char_indices().nth(LONGEST) {
         Some((end, _)) => format!("{:?}", format!("{}…", &text[..end])),
         None => format!("{text:?}"),
     }
@@ -49,14 +49,19 @@ pub(crate) fn unknown_name(
     what: &str,
     name: &str,
     known: &[impl AsRef<str>],
-) -> InputError {
+) -> ImportError {
     let known = || known.iter().map(AsRef::as_ref);
     let guess = closest(name, known()).map(|guess| format!("did you mean {}? ", quoted(guess)));
-    InputError::new(
+    ImportError::new(
         format!(
             "`{key}` names the {what} {}, which the file does not have",
             quoted(name)
         ),
         format!("{}it has [{}]", guess.unwrap_or_default(), listed(known())),
     )
+}
+
+/// A text as a TOML string on one line.
+pub(crate) fn toml_text(text: &str) -> String {
+    serde_json::Value::from(text).to_string()
 }

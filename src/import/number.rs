@@ -195,6 +195,12 @@ fn is_grouped(whole: &str, other: char) -> bool {
         && groups.all(|group| group.len() == 3 && is_digits(group))
 }
 
+/// A number with a decimal point, spelt so that it cannot be in the thousands: `1.234` as `1.2340`.
+pub(super) fn unmistakable(number: &str) -> String {
+    let is_open =
+        number.contains('.') && mark_shown_by(number).is_none() && !number.contains(['e', 'E']);
+    format!("{number}{}", if is_open { "0" } else { "" })
+}
 #[cfg(test)]
 mod tests {
     use super::*;

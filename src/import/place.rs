@@ -1,9 +1,9 @@
 //! Coordinates, as files of positions and GraphML both give them.
 
-use super::notes::quoted;
+use super::error::{ImportError, Result};
+use super::notes::{listed, quoted};
 use super::number::Decimal;
 use super::words::words;
-use crate::files::InputError;
 use crate::units::LengthUnit;
 
 /// A position as a file gives it.
@@ -60,10 +60,10 @@ pub(super) fn split_point(text: &str) -> Option<(&str, &str)> {
     inside.trim().split_once(' ').filter(|_| is_point)
 }
 
-pub(super) fn on_globe([latitude, longitude]: [&str; 2]) -> Result<Place, InputError> {
+pub(super) fn on_globe([latitude, longitude]: [&str; 2]) -> Result<Place> {
     let read = |text, axis: Axis, sides, range: std::ops::RangeInclusive<f64>| {
         degrees(text, sides).filter(|angle| range.contains(angle)).ok_or_else(|| {
-            InputError::new(
+            ImportError::new(
                 format!("{} is not a {} in degrees", quoted(text), axis.key()),
                 "check that `latitude` and `longitude` are not swapped; for metres, set `x` and `y`",
             )
@@ -81,12 +81,12 @@ pub(super) fn on_globe([latitude, longitude]: [&str; 2]) -> Result<Place, InputE
     })
 }
 
-pub(super) fn on_plane(position: [f64; 2], unit: Option<LengthUnit>) -> Result<Place, InputError> {
+pub(super) fn on_plane(position: [f64; 2], unit: Option<LengthUnit>) -> Result<Place> {
     let [x, y] = position.map(|length| length * unit.map_or(1.0, LengthUnit::metres));
     if x.abs().max(y.abs()) > MAX_METRES {
         let cause =
             format!("the position is more than {MAX_METRES} m from the origin, which is the limit");
-        return Err(InputError::new(cause, "give `x` and `y` in metres"));
+        return Err(ImportError::new(cause, "give `x` and `y` in metres"));
     }
     Ok(Place::Plane { x, y })
 }
@@ -127,31 +127,105 @@ fn extent(places: impl Iterator<Item = Place>) -> Option<f64> {
 
 /// Refuses an x and a y without a unit that could be degrees, as mapping programs call longitude
 /// and latitude so, or that make no city as metres.
-pub(super) fn check_metres(places: impl Iterator<Item = Place> + Clone) -> Result<(), InputError> {
+pub(super) fn check_metres(
+    places: impl Iterator<Item = Place> + Clone,
+    [x, y]: [String; 2],
+) -> Result<()> {
     const SMALLEST_CITY_METRES: f64 = 100.0;
-    const FIX: &str = r#"set `unit` to "m", "km", "ft" or "mi""#;
     let fits_globe =
         |place| matches!(place, Place::Plane { x, y } if x.abs() <= 180.0 && y.abs() <= 90.0);
-    match extent(places.clone()) {
-        Some(_) if places.into_iter().all(fits_globe) => Err(InputError::new(
+    let question = match extent(places.clone()) {
+        Some(_) if places.into_iter().all(fits_globe) => ImportError::new(
             "x and y have no unit, and could be degrees",
-            format!(
-                "if they are, name x as the `longitude` and y as the `latitude`, \
-                 as in `longitude = \"x\"`; otherwise {FIX}"
-            ),
-        )),
-        Some(extent) if extent < SMALLEST_CITY_METRES => Err(InputError::new(
-            format!(
+            "set `longitude` and `latitude`, or `unit`",
+        )
+        .answer(
+            format!("longitude = {x}\nlatitude = {y}"),
+            "both lines: degrees, x to the east",
+        ),
+        Some(extent) if extent < SMALLEST_CITY_METRES => {
+            let cause = format!(
                 "as metres, x and y put every position within {SMALLEST_CITY_METRES} m of the first"
-            ),
-            FIX,
-        )),
-        _ => Ok(()),
+            );
+            ImportError::new(cause, "set `unit`")
+        }
+        _ => return Ok(()),
+    };
+    Err(question
+        .answers(["km", "mi", "m", "ft"].map(|unit| (format!("unit = \"{unit}\""), String::new()))))
+}
+
+impl Place {
+    /// The same for equal places, and different for others.
+    pub(super) fn bits(self) -> [u64; 2] {
+        let (Self::Globe {
+            latitude: a,
+            longitude: b,
+        }
+        | Self::Plane { x: a, y: b }) = self;
+        // Adding zero turns -0 into 0.
+        [(a + 0.0).to_bits(), (b + 0.0).to_bits()]
+    }
+
+    /// Metres east and north of `origin`, good enough to tell near from far.
+    fn beside(self, origin: Self) -> [f64; 2] {
+        const METRES_IN_A_DEGREE: f64 = 111_195.0;
+        match (self, origin) {
+            (
+                Self::Globe {
+                    latitude,
+                    longitude,
+                },
+                Self::Globe {
+                    latitude: north,
+                    longitude: east,
+                },
+            ) => {
+                let across = ((longitude - east + 180.0).rem_euclid(360.0) - 180.0)
+                    * libm::cos(north.to_radians());
+                [across, latitude - north].map(|degrees| degrees * METRES_IN_A_DEGREE)
+            }
+            (Self::Plane { x, y }, _) => [x, y],
+            (Self::Globe { .. }, _) => [0.0; 2],
+        }
     }
 }
 
-pub(super) fn both_kinds() -> InputError {
-    InputError::new(
+/// A warning that names the places which lie more than 20 km from the middle of all, and 20 times
+/// as far as half of them do.
+pub(super) fn strays(places: &[Place], name: impl Fn(usize) -> String) -> Option<String> {
+    let origin = *places.get(places.len() / 2).filter(|_| places.len() > 2)?;
+    let points = || places.iter().map(|place| place.beside(origin));
+    let median = |mut values: Vec<f64>| {
+        *values
+            .select_nth_unstable_by(places.len() / 2, f64::total_cmp)
+            .1
+    };
+    let [east, north] = [0, 1].map(|axis| median(points().map(|point| point[axis]).collect()));
+    let distances = || points().map(|[x, y]| libm::hypot(x - east, y - north));
+    let limit = (20.0 * median(distances().collect())).max(20_000.0);
+    let far = distances()
+        .enumerate()
+        .filter(|&(_, metres)| metres > limit);
+    let far = listed(
+        far.map(|(index, metres)| format!("{}, {:.0} km away", name(index), metres / 1000.0)),
+    );
+    (!far.is_empty()).then(|| format!("positions far from all others, kept: {far}"))
+}
+
+/// A warning if `unit` differs from the one that the file states.
+pub(super) fn overruled(given: Option<LengthUnit>, stated: Option<LengthUnit>) -> Option<String> {
+    let (given, stated) = given
+        .zip(stated)
+        .filter(|(given, stated)| given != stated)?;
+    Some(
+        format!("x and y are in {given:?} as `unit` says, although the file says {stated:?}")
+            .to_lowercase(),
+    )
+}
+
+pub(super) fn both_kinds() -> ImportError {
+    ImportError::new(
         "positions are given both in degrees and in metres",
         "set `latitude` and `longitude`, or `x` and `y`, but not both",
     )

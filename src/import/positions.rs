@@ -5,13 +5,15 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::formats::open_table;
-use super::keys::{Form, PositionKeys};
-use super::notes::{Skips, quoted};
+use super::error::{ImportError, Result};
+use super::formats::open_positions;
+use super::keys::PositionKeys;
+use super::notes::{Skips, quoted, toml_text};
 use super::number::is_missing;
 use super::place::{self, Axis, Place};
+use super::questions::read_or_ask;
 use super::table::{Column, Content, Filter, Numbers, Row, Table, column_names};
-use super::words::is_among;
+use super::words::{UNIT, is_among};
 use crate::files::InputError;
 use crate::units::LengthUnit;
 
@@ -27,7 +29,9 @@ const NOWHERE: Place = Place::Globe {
 pub(crate) struct Positions {
     /// At least one, all on the globe or all on a plane.
     pub sites: Arc<Vec<Site>>,
-    /// What was skipped and why, a line for each reason.
+    /// What was understood, a line for each fact, for `fogmend check`.
+    pub understood: Vec<String>,
+    /// What was skipped or is in doubt, a line for each reason.
     pub skipped: Vec<String>,
 }
 
@@ -49,26 +53,24 @@ enum Axes<'a> {
 
 impl PositionKeys {
     /// Reads the positions at `path`.
-    pub(crate) fn load(&self, path: &Path) -> Result<Positions, InputError> {
-        self.read(path).map_err(|error| error.in_file(path))
+    pub(crate) fn load(&self, path: &Path) -> std::result::Result<Positions, InputError> {
+        read_or_ask(self, path, |own| {
+            let (table, keys) = open_positions(path, own)?;
+            keys.read(&table)
+        })
     }
 
-    fn read(&self, path: &Path) -> Result<Positions, InputError> {
-        let form = Form {
-            encoding: self.encoding,
-            separator: self.separator,
-            header_line: self.header_line,
-        };
-        let table = open_table(path, &form)?;
-        let mut filter = Filter::new(&table, &self.filter)?;
-        let mut axes = self.axes(&table)?;
+    fn read(&self, table: &Table) -> Result<Positions> {
+        let mut filter = Filter::new(table, &self.filter)?;
+        let mut axes = self.axes(table)?;
         let name_columns = match &self.name {
             Some(given) => table.find_all(given, "name")?,
-            None => Vec::from_iter(find_names(&table, &mut filter)?),
+            None => Vec::from_iter(find_names(table, &mut filter)?),
         };
 
         let (mut sites, mut taken, mut rows) = (Vec::new(), FxHashSet::default(), table.rows()?);
-        let (mut skips, mut lines_nowhere) = (Skips::default(), Vec::new());
+        let (mut skips, mut lines, mut places) =
+            (Skips::default(), Vec::new(), FxHashSet::default());
         while let Some(row) = rows.next()? {
             if row.width() == 1 && !row.cell(0).contains(char::is_numeric) {
                 skips.note("lines without a position skipped", row.line);
@@ -78,10 +80,25 @@ impl PositionKeys {
                 continue;
             }
             let place = axes.place(row).map_err(|error| error.at_line(row.line))?;
+            match self.merge {
+                Some(false) => {}
+                _ if place == NOWHERE || places.insert(place.bits()) => {}
+                Some(true) => {
+                    skips.note(
+                        "rows at the position of an earlier row, merged with it",
+                        row.line,
+                    );
+                    continue;
+                }
+                None => skips.note(
+                    "rows at the position of an earlier row, kept unless `merge = true`",
+                    row.line,
+                ),
+            }
             let name =
                 (!name_columns.is_empty()).then(|| row.joined(&name_columns).trim().to_owned());
             if let Some(name) = &name {
-                self.check_name(&table, name, place, &mut taken)
+                self.check_name(table, name, place, &mut taken)
                     .map_err(|error| error.at_line(row.line))?;
             }
             if sites.len() == MAX_POSITIONS {
@@ -89,31 +106,68 @@ impl PositionKeys {
                     format!("the file has more than {MAX_POSITIONS} positions, which is the limit");
                 return Err(row.error(cause, "choose some with `filter`"));
             }
-            lines_nowhere.extend((place == NOWHERE).then_some(row.line));
+            lines.push(row.line);
             sites.push(Site { name, place });
         }
-        filter.finish(&table)?;
+        filter.finish(table)?;
         if sites.is_empty() {
-            return Err(InputError::new(
+            return Err(ImportError::new(
                 "no row gives a position",
                 "check the file and `filter`",
             ));
         }
         if is_far_from_nowhere(&sites) {
-            sites.retain(|site| site.place != NOWHERE);
-            for line in lines_nowhere {
+            let mut is_nowhere = sites.iter().map(|site| site.place == NOWHERE);
+            for line in lines.extract_if(.., |_| is_nowhere.next() == Some(true)) {
                 skips.note(
                     "rows at latitude 0 and longitude 0, far from the rest, skipped",
                     line,
                 );
             }
+            sites.retain(|site| site.place != NOWHERE);
         }
-        if matches!(axes, Axes::Plane(_, _, None)) {
-            place::check_metres(sites.iter().map(|site| site.place))?;
+        let mut skipped = Vec::from_iter(rows.skips.lines().chain(skips.lines()));
+        let (Axes::Globe(columns) | Axes::Plane(columns, ..)) = axes;
+        let places = Vec::from_iter(sites.iter().map(|site| site.place));
+        match axes {
+            Axes::Plane(_, _, None) => place::check_metres(
+                places.iter().copied(),
+                columns.map(|column| table.key(&[column])),
+            )?,
+            Axes::Plane(..) => skipped.extend(place::overruled(self.unit, unit_of(table, columns))),
+            Axes::Globe(_) => {}
         }
+        skipped.extend(place::strays(&places, |index| match &sites[index].name {
+            Some(name) => format!("{name} on line {}", lines[index]),
+            None => format!("line {}", lines[index]),
+        }));
+        let first = match places[0] {
+            Place::Globe {
+                latitude,
+                longitude,
+            } => format!("latitude {latitude}, longitude {longitude}"),
+            Place::Plane { x, y } => format!("{x} m east, {y} m north"),
+        };
+        let is_used = |column: &&Column| {
+            columns
+                .iter()
+                .chain(&name_columns)
+                .any(|used| used.index == column.index)
+        };
+        let unused = column_names(table.columns.iter().filter(|column| !is_used(column)));
+        let understood = vec![
+            table.describe(),
+            format!(
+                "position {}, names {}; the first is at {first}",
+                table.key(&columns),
+                table.key(&name_columns)
+            ),
+            format!("columns not used, as they are neither position nor name: [{unused}]"),
+        ];
         Ok(Positions {
             sites: sites.into(),
-            skipped: rows.skips.lines().chain(skips.lines()).collect(),
+            understood,
+            skipped,
         })
     }
 
@@ -123,7 +177,7 @@ impl PositionKeys {
         name: &str,
         place: Place,
         taken: &mut FxHashSet<String>,
-    ) -> Result<(), InputError> {
+    ) -> Result<()> {
         // No Western word has three accented letters in a row.
         let is_garbled = || {
             name.split(|c: char| c.is_ascii())
@@ -147,13 +201,13 @@ impl PositionKeys {
         } else {
             return Ok(());
         };
-        Err(InputError::new(
+        Err(ImportError::new(
             format!("the name {} {fault}", quoted(name)),
             fix,
         ))
     }
 
-    fn axes<'a>(&self, table: &'a Table) -> Result<Axes<'a>, InputError> {
+    fn axes<'a>(&self, table: &'a Table) -> Result<Axes<'a>> {
         let column = |axis: Axis, given: &Option<String>| match given {
             Some(name) => table.find(name, axis.key()),
             None => find_axis(table, axis),
@@ -168,7 +222,7 @@ impl PositionKeys {
         if told_plane || !told_globe && !has(Axis::Latitude) && has(Axis::X) {
             let columns = [column(Axis::X, &self.x)?, column(Axis::Y, &self.y)?];
             let indices = columns.map(|column| column.index).to_vec();
-            let stated = || columns.iter().find_map(|column| unit_of(table, column));
+            let stated = || unit_of(table, columns);
             let numbers = Numbers::new(table, indices, self.decimal);
             return Ok(Axes::Plane(columns, numbers, self.unit.or_else(stated)));
         }
@@ -189,16 +243,20 @@ impl PositionKeys {
 }
 
 impl Axes<'_> {
-    fn place(&mut self, row: &Row) -> Result<Place, InputError> {
+    fn place(&mut self, row: &Row) -> Result<Place> {
         let (Self::Globe(columns) | Self::Plane(columns, ..)) = *self;
         if let Some(column) = columns
             .iter()
             .find(|column| is_missing(row.cell(column.index)))
         {
             let name = quoted(column.name());
-            return Err(InputError::new(
+            let question = ImportError::new(
                 format!("the row has no value in {name}"),
-                format!("fill it in, or leave such rows out with `filter = {{ {name} = \"*\" }}`"),
+                "fill it in, or set `filter`",
+            );
+            return Err(question.answer(
+                format!("filter.{} = \"*\"", toml_text(&column.name())),
+                "leaves such rows out",
             ));
         }
         let Self::Plane(_, numbers, unit) = self else {
@@ -207,7 +265,7 @@ impl Axes<'_> {
                 (columns[0].index == columns[1].index).then(|| split_pair(columns[0], cells[0]));
             return place::on_globe(pair.transpose()?.unwrap_or(cells));
         };
-        let [x, y] = columns.map(|column| {
+        let [x, y] = columns.map(|column| -> Result<f64> {
             let cell = row.cell(column.index);
             let number = numbers.parse(cell, row.line)?;
             let number = number
@@ -219,7 +277,7 @@ impl Axes<'_> {
 }
 
 /// The latitude and the longitude in one cell, in that order unless the heading has the other.
-fn split_pair<'a>(column: &Column, cell: &'a str) -> Result<[&'a str; 2], InputError> {
+fn split_pair<'a>(column: &Column, cell: &'a str) -> Result<[&'a str; 2]> {
     let at = |axis: Axis| {
         column
             .words()
@@ -236,17 +294,32 @@ fn split_pair<'a>(column: &Column, cell: &'a str) -> Result<[&'a str; 2], InputE
         (Some((longitude, latitude)), _) => Ok([latitude, longitude]),
         (None, Some((longitude, latitude))) if is_swapped => Ok([latitude, longitude]),
         (None, Some((latitude, longitude))) => Ok([latitude, longitude]),
-        (None, None) => Err(InputError::new(
+        (None, None) => Err(ImportError::new(
             format!("{} is not a latitude and a longitude", quoted(cell)),
             "write it like `48.85, 2.35`, or set `latitude` and `longitude` to two columns",
         )),
     }
 }
 
-/// The unit in a column's heading, or beneath it.
-fn unit_of(table: &Table, column: &Column) -> Option<LengthUnit> {
-    let beneath = || LengthUnit::stated_in(table.units.as_ref()?.cell(column.index));
-    LengthUnit::stated_in(&column.heading).or_else(beneath)
+/// The unit in the headings of x and y, beneath them, or in a column of units.
+fn unit_of(table: &Table, axes: [&Column; 2]) -> Option<LengthUnit> {
+    let beneath = axes
+        .iter()
+        .filter_map(|axis| Some(table.units.as_ref()?.cell(axis.index)));
+    let mut columns = table.columns.iter().filter(|column| column.mentions(UNIT));
+    let in_rows = columns.find_map(|column| {
+        let unit = LengthUnit::named(table.cells(column).next()?);
+        unit.filter(|_| {
+            table
+                .cells(column)
+                .all(|cell| LengthUnit::named(cell) == unit)
+        })
+    });
+    let headings = axes.iter().map(|axis| axis.heading.as_str());
+    headings
+        .chain(beneath)
+        .find_map(LengthUnit::stated_in)
+        .or(in_rows)
 }
 
 /// Whether there are sites elsewhere than [`NOWHERE`], and none within a degree of it.
@@ -258,7 +331,7 @@ fn is_far_from_nowhere(sites: &[Site]) -> bool {
         })
 }
 
-fn find_axis(table: &Table, axis: Axis) -> Result<&Column, InputError> {
+fn find_axis(table: &Table, axis: Axis) -> Result<&Column> {
     let mut found = Vec::from_iter(&table.columns);
     found.retain(|column| column.mentions(axis.words()));
     if found.len() > 1 && found.iter().any(|column| column.content == Content::Number) {
@@ -275,18 +348,12 @@ fn find_axis(table: &Table, axis: Axis) -> Result<&Column, InputError> {
             "set `latitude` and `longitude`, or `x` and `y`, to the columns of coordinates; \
              if one column holds `latitude, longitude`, set both to it",
         )),
-        _ => Err(table.header_error(
-            format!(
-                "more than one column could be the {key}: {}",
-                column_names(found)
-            ),
-            format!("set `{key}` to one of them"),
-        )),
+        _ => Err(table.ask_which(key, &found, &format!("set `{key}`"))),
     }
 }
 
 /// The first column of identifiers, or else of names, that is different in every row.
-fn find_names<'a>(table: &'a Table, filter: &mut Filter) -> Result<Option<&'a Column>, InputError> {
+fn find_names<'a>(table: &'a Table, filter: &mut Filter) -> Result<Option<&'a Column>> {
     let is_name = |column: &&Column| {
         column.is_identifier() || column.mentions("name label site node station")
     };

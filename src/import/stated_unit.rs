@@ -2,7 +2,7 @@
 
 use super::number::is_digits;
 use super::time::{DAY, HOUR};
-use super::words::{is_among, words};
+use super::words::{any_among, is_among, words};
 use crate::units::{self, Measure, Unit};
 
 impl Unit {
@@ -58,6 +58,18 @@ impl Unit {
             }
         }
         found
+    }
+
+    /// The unit in a cell such as `kWh` or `Mean import (kW)`.
+    pub(super) fn in_cell(cell: &str) -> Option<Self> {
+        Self::named(cell).or_else(|| Self::stated_in(cell))
+    }
+
+    /// Whether a text has a factor or a unit that only `scale` can convert, such as therms.
+    pub(super) fn is_foreign_in(text: &str) -> bool {
+        const UNKNOWN: &str =
+            "therm therms thm dth btu mmbtu j kj mj gj kgal mcf gpm va vah varh kva kvah kvarh uom";
+        Self::is_scaled(text) || any_among(&words(&text.to_lowercase()), UNKNOWN)
     }
 
     /// What the next words make of a unit, as in `kw_h`, `l_min` or `litres per second`.
@@ -119,13 +131,9 @@ impl Unit {
 
     /// Whether a heading seems to give a unit, be it a known one or not.
     pub(super) fn is_hinted_in(heading: &str) -> bool {
-        const UNKNOWN: &str =
-            "therm therms thm dth btu mmbtu j kj mj gj kgal mcf gpm va kva kvah kvarh";
-        let is_unit = |word: &String| {
-            is_among(word, UNKNOWN) || word.len() > 1 && Self::in_any_case(word).is_some()
-        };
+        let is_unit = |word: &String| word.len() > 1 && Self::in_any_case(word).is_some();
         heading.contains(['(', '['])
-            || Self::is_scaled(heading)
+            || Self::is_foreign_in(heading)
             || words(&heading.to_lowercase()).iter().any(is_unit)
     }
 

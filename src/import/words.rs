@@ -1,5 +1,7 @@
 //! The words by which headings and cells say what they are, each list set apart by spaces.
 
+use std::borrow::Cow;
+
 pub(super) const TIME: &str = "time date datetime timestamp tstp ts epoch unix utc day t datum \
     zeit zeitstempel horodate fecha data tijd";
 pub(super) const HOURS: &str = "hour hours hr he stunde heure hora ora uur";
@@ -44,6 +46,7 @@ pub(super) const OTHER: &str = "type status quality flag class category group mo
     latitude longitude lat lon postcode zip duration unnamed row note notes comment humidity irradiance pressure";
 /// The same, unless it only says which use is meant, as in `night rate (kWh)`.
 pub(super) const QUALIFIER: &str = "tariff rate current weekday year month week";
+pub(super) const TARIFF: &str = "tariff tarif tarifa tarief rate";
 pub(super) const CHANNEL: &str = "channel register direction obis suffix kanal richtung";
 pub(super) const UNIT: &str = "unit units uom unité unite einheit maßeinheit eenheid unidad";
 pub(super) const MULTIPLIER: &str = "multiplier wandlerfaktor multiplicateur";
@@ -84,4 +87,34 @@ pub(super) fn is_sum(name: &str) -> bool {
     let mut words = words(&name.to_lowercase());
     words.retain(|word| !is_filler(word));
     matches!(&words[..], [word] if is_among(word, SUM))
+}
+
+/// A text in which every run of spaces, of any kind, is one plain space, and invisible marks are gone.
+pub(crate) fn plain_spaces(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() && !text.contains('\t') && !text.contains("  ") {
+        return text.into();
+    }
+    let visible = text.replace(['\u{ad}', '\u{200b}', '\u{2060}', '\u{feff}'], "");
+    Vec::from_iter(visible.split_whitespace()).join(" ").into()
+}
+
+/// What a meter counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Commodity(pub &'static str);
+
+impl Commodity {
+    const NAMES: [&str; 3] = [
+        "electricity electric electrical elec strom elektriciteit stroom électricité electricite electricidad elettricità",
+        "gas gaz erdgas aardgas",
+        "water wasser eau agua acqua",
+    ];
+
+    /// The one commodity that some words name.
+    pub(crate) fn named_in(words: &[String]) -> Option<Self> {
+        let mut named = Self::NAMES
+            .into_iter()
+            .filter(|names| any_among(words, names));
+        let names = named.next().filter(|_| named.next().is_none())?;
+        names.split(' ').next().map(Self)
+    }
 }

@@ -13,6 +13,7 @@ use super::print;
 use super::reader::Reader;
 use super::source::{Source, expand};
 use crate::files::InputError;
+use crate::import::{Backbone, BackboneKeys, PositionKeys, Positions, Trace, TraceKeys};
 
 /// What has been read, by the file and the keys that it was read with.
 #[derive(Clone, Debug, Default)]
@@ -32,6 +33,59 @@ impl From<Fault> for Refusal {
     }
 }
 
+/// The keys of one kind of file. `name` is what it is for: a utility, `sites`, `homes` or `backbone`.
+pub(super) trait FileKeys: DeserializeOwned {
+    type Contents: Send + Sync + 'static;
+
+    fn open(&self, path: &Path, name: &str) -> Result<Self::Contents, InputError>;
+
+    /// What the file gave, in a few words, and what was understood of it.
+    fn describe(contents: &Self::Contents) -> (String, &[String]);
+}
+
+impl FileKeys for TraceKeys {
+    type Contents = Trace;
+
+    fn open(&self, path: &Path, name: &str) -> Result<Trace, InputError> {
+        self.load_for(path, name)
+    }
+
+    fn describe(trace: &Trace) -> (String, &[String]) {
+        ("readings".to_owned(), &trace.understood)
+    }
+}
+
+impl FileKeys for PositionKeys {
+    type Contents = Positions;
+
+    fn open(&self, path: &Path, _: &str) -> Result<Positions, InputError> {
+        self.load(path)
+    }
+
+    fn describe(positions: &Positions) -> (String, &[String]) {
+        (
+            format!("{} positions", positions.sites.len()),
+            &positions.understood,
+        )
+    }
+}
+
+impl FileKeys for BackboneKeys {
+    type Contents = Backbone;
+
+    fn open(&self, path: &Path, _: &str) -> Result<Backbone, InputError> {
+        self.load(path)
+    }
+
+    fn describe(backbone: &Backbone) -> (String, &[String]) {
+        let (nodes, links) = (backbone.nodes.len(), backbone.links.len());
+        (
+            format!("{nodes} nodes and {links} links"),
+            &backbone.understood,
+        )
+    }
+}
+
 /// The imports of one scenario.
 pub(super) struct Files<'a> {
     source: &'a Source,
@@ -40,6 +94,8 @@ pub(super) struct Files<'a> {
     pub folder: PathBuf,
     /// Each `file` key, and the file that it names.
     pub read: Vec<(Key, PathBuf)>,
+    /// What was understood of the files, as lines for `check`.
+    pub understood: Vec<String>,
 }
 
 impl<'a> Files<'a> {
@@ -58,16 +114,25 @@ impl<'a> Files<'a> {
             cache,
             folder: folder.map_or_else(|| own.to_owned(), |folder| own.join(folder)),
             read: Vec::new(),
+            understood: Vec::new(),
         })
     }
 
-    /// Reads the file that `key` names, if the scenario has that key.
-    pub(super) fn import<K: DeserializeOwned, T: Send + Sync + 'static>(
+    pub(super) fn import<K: FileKeys>(
         &mut self,
         keys: &mut Reader,
         key: &Key,
-        load: fn(&K, &Path) -> Result<T, InputError>,
-    ) -> Result<Option<Arc<T>>, Refusal> {
+        _: fn(&K, &Path) -> Result<K::Contents, InputError>,
+    ) -> Result<Option<Arc<K::Contents>>, Refusal> {
+        self.load::<K>(keys, key)
+    }
+
+    /// Reads the file that `key` names, if the scenario has that key.
+    pub(super) fn load<K: FileKeys>(
+        &mut self,
+        keys: &mut Reader,
+        key: &Key,
+    ) -> Result<Option<Arc<K::Contents>>, Refusal> {
         if let Some((table, name)) = key.slot(&mut keys.filled)
             && let Some(value) = table.get_mut(name)
         {
@@ -79,21 +144,25 @@ impl<'a> Files<'a> {
         let file = key.join("file");
         let path = self.locate(keys, &file)?;
         let options_text = keys.find(key).map(print::inline).unwrap_or_default();
-        let entry = (
-            path.clone(),
-            format!("{}{options_text}", std::any::type_name::<K>()),
-        );
-        self.read.push((file, path));
+        let entry = (path.clone(), format!("{key} = {options_text}"));
+        let name = key.names()[1];
 
         let mut cache = self.cache.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(contents) = cache
+        let contents = match cache
             .get(&entry)
             .and_then(|any| any.clone().downcast().ok())
         {
-            return Ok(Some(contents));
-        }
-        let contents = Arc::new(load(&options, &entry.0).map_err(Refusal::Import)?);
+            Some(contents) => contents,
+            None => Arc::new(options.open(&path, name).map_err(Refusal::Import)?),
+        };
         cache.insert(entry, contents.clone());
+
+        let (summary, facts) = K::describe(&contents);
+        self.understood
+            .push(format!("{name}: {summary} from {}", path.display()));
+        self.understood
+            .extend(facts.iter().map(|fact| format!("  {fact}")));
+        self.read.push((file, path));
         Ok(Some(contents))
     }
 

@@ -90,6 +90,123 @@ fn a_multiplier_is_not_passed_over() {
     assert!(settled.contains("total: 8 L"), "{settled}");
 }
 
+/// What `check` does with a folder of `tests/cases/import`.
+enum Answer {
+    /// It accepts the file, and prints these.
+    Reads(&'static [&'static str]),
+    /// It offers these lines. With them pasted, it accepts the file and prints the last text.
+    Asks(&'static [&'static str], &'static str),
+}
+use Answer::{Asks, Reads};
+
+const HALF_DAY: &str = "meters: 1, readings: 12, total: 5338 Wh";
+const CASES: [(&str, Answer); 27] = [
+    (
+        "cer-day-codes",
+        Reads(&["readings: 192, total: 87381 Wh", "from 2009-12-31 00:00:00"]),
+    ),
+    ("compound-start-end", Reads(&[HALF_DAY])),
+    (
+        "constant-number-rivals-value",
+        Reads(&[HALF_DAY, "never change for a meter: \"Anlage\""]),
+    ),
+    (
+        "dates-as-headings",
+        Reads(&["meters: 3, readings: 42, total: 197945 Wh"]),
+    ),
+    ("empty-column-rivals-value", Reads(&[HALF_DAY])),
+    (
+        "graph-comment-in-value",
+        Reads(&["the first link: \"a\" to \"b\", 500ms"]),
+    ),
+    ("graph-directed-pairs", Reads(&["3 nodes and 2 links"])),
+    (
+        "graph-empty-first-label",
+        Reads(&["\"North Hub\" to \"South\""]),
+    ),
+    ("graph-gml", Reads(&["3 nodes and 2 links"])),
+    (
+        "graph-lone-node",
+        Asks(&["largest_component = true"], "3 nodes and 2 links"),
+    ),
+    ("green-button-xml", Reads(&["readings: 6, total: 1557 Wh"])),
+    ("interval-number-rivals-value", Reads(&[HALF_DAY])),
+    (
+        "iso-decimal-hours",
+        Reads(&["2024-01-01 00:30:00  1000 Wh"]),
+    ),
+    ("nbsp-splits-meter", Reads(&[HALF_DAY])),
+    ("nem12", Reads(&["readings: 96, total: 42628 Wh"])),
+    ("preamble-is-a-table", Reads(&[HALF_DAY])),
+    (
+        "remark-column-says-export",
+        Reads(&["readings: 12, total: 4814 Wh"]),
+    ),
+    (
+        "silent-gas-column-as-electricity",
+        Asks(
+            &[
+                r#"value = ["Electricity low tariff", "Electricity high tariff"]"#,
+                r#"layout = "row-per-reading""#,
+            ],
+            "total: 11547 Wh",
+        ),
+    ),
+    (
+        "silent-gas-rows-as-electricity",
+        Asks(&[r#"filter."Type" = "Electricity""#], HALF_DAY),
+    ),
+    (
+        "silent-link-speed-units",
+        Reads(&[
+            "from 100 Mbit/s to 1000 Mbit/s",
+            "`bandwidth_unit` disagree",
+        ]),
+    ),
+    (
+        "silent-side-by-side-tables",
+        Asks(&[r#"time = "3""#], "2022-06-15 00:00:00  5837 Wh"),
+    ),
+    (
+        "sites-far-outlier",
+        Reads(&["far from all others, kept: \"8 on line 10"]),
+    ),
+    (
+        "sites-geojson",
+        Reads(&["3 positions", "latitude 48.13997, longitude 11.51644"]),
+    ),
+    ("sites-repeated-positions", Reads(&["`merge = true`: 15"])),
+    (
+        "stacked-blocks-sum",
+        Asks(&["block = [3]"], "readings: 12, total: 4848 Wh"),
+    ),
+    ("unit-in-type-column", Reads(&[HALF_DAY])),
+    ("xlsx", Reads(&[HALF_DAY])),
+];
+
+#[test]
+fn each_case_gives_its_right_answer() {
+    let cases = Path::new("tests/cases/import").canonicalize().unwrap();
+    assert_eq!(cases.read_dir().unwrap().count(), CASES.len());
+    for (name, answer) in &CASES {
+        let keys = fs::read_to_string(cases.join(name).join("scenario.toml")).unwrap();
+        let keys = format!("folder = '{}'\n{keys}\n", cases.join(name).display());
+        let desk = Desk::with("city.toml", &keys);
+        let expected = match answer {
+            Reads(facts) => facts,
+            Asks(lines, fact) => {
+                desk.refuses("check city.toml", lines);
+                desk.write("city.toml", &(keys + &lines.join("\n")));
+                std::slice::from_ref(fact)
+            }
+        };
+        let printed = desk.ends(0, "check city.toml");
+        for fact in expected {
+            assert!(printed.contains(fact), "{name}: {fact} is not in {printed}");
+        }
+    }
+}
+
 #[test]
 #[ignore = "needs FOGMEND_DATA"]
 fn real_data_melbourne_runs_as_the_manual_writes_it() {

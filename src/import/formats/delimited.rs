@@ -1,36 +1,40 @@
 //! CSV and its kin: text whose cells are set apart by one character.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Take};
 use std::path::Path;
-use std::rc::Rc;
 
 use super::header::{SAMPLE_BYTES, SAMPLE_LINES, content_of};
-use crate::files::InputError;
-use crate::files::text::{Encoding, Text, unreadable};
-use crate::import::keys::Form;
+use crate::files::text::{Encoding, Text, TextFile, unreadable};
+use crate::import::error::{ImportError, Result};
 use crate::import::number::is_number;
 use crate::import::table::{Records, Row, Source};
 
-pub(super) fn source(path: &Path, form: &Form) -> Result<Source, InputError> {
-    let text = Text::open(path, form.encoding)?;
-    let encoding = text.encoding();
-    let separator = match form.separator {
-        None => separator(&read_head(text).map_err(|error| unreadable(path, &error))?),
+const MAX_ROW_BYTES: u64 = 16 << 20;
+
+pub(super) fn source(
+    path: &Path,
+    given: Option<Encoding>,
+    separator: Option<char>,
+) -> Result<Source> {
+    let file = TextFile::examine(path, u64::MAX, |_| given)?;
+    let encoding = file.encoding;
+    let separator = match separator {
+        None => find_separator(&read_head(file.text()?).map_err(|error| unreadable(path, &error))?),
         Some(c) if c.is_ascii() && !matches!(c, '\n' | '\r' | '"') => c as u8,
         Some(c) => {
             let fix = r#"set `separator` to ",", ";", "\t" or the like"#;
-            return Err(InputError::new(format!("{c:?} cannot separate cells"), fix));
+            return Err(ImportError::new(
+                format!("{c:?} cannot separate cells"),
+                fix,
+            ));
         }
     };
-    let (path, name) = (path.to_owned(), String::from(encoding));
+    let (name, shown) = (String::from(encoding), char::from(separator));
+    let format = format!("{name} text, cells separated by {shown:?}");
     Ok(Source {
-        open: Rc::new(move || {
-            let text = Text::open(&path, Some(encoding))?;
-            Ok(Box::new(Delimited::new(text, separator)))
-        }),
-        format: format!("{name} text, cells separated by {:?}", separator as char),
         separator: Some(separator),
-        is_encoding_assumed: form.encoding.is_none() && encoding == Encoding::FALLBACK,
+        is_encoding_assumed: given.is_none() && encoding == Encoding::FALLBACK,
+        ..Source::new(&format, move || Ok(Delimited::new(file.text()?, separator)))
     })
 }
 
@@ -45,7 +49,7 @@ fn read_head(text: Text) -> std::io::Result<String> {
 /// The separator that a `sep=;` line declares, or else the one that yields most numbers and dates.
 ///
 /// Counting cells alone would mistake decimal commas for separators.
-fn separator(head: &str) -> u8 {
+fn find_separator(head: &str) -> u8 {
     let first = head.lines().next().unwrap_or_default().trim_matches('"');
     if let [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', declared] = *first.as_bytes() {
         return declared;
@@ -81,7 +85,7 @@ fn data_in(cell: &str) -> usize {
 
 /// Reads rows from UTF-8 in which every line ends in `\n`.
 struct Delimited<R> {
-    reader: csv::Reader<R>,
+    reader: csv::Reader<Take<R>>,
     separator: u8,
 }
 
@@ -91,18 +95,23 @@ impl<R: Read> Delimited<R> {
             .delimiter(separator)
             .has_headers(false)
             .flexible(true)
-            .from_reader(text);
+            .from_reader(text.take(0));
         Self { reader, separator }
     }
 }
 
 impl<R: Read> Records for Delimited<R> {
-    fn next(&mut self, row: &mut Row) -> Result<bool, InputError> {
+    fn next(&mut self, row: &mut Row) -> Result<bool> {
         let first = self.reader.position().line();
+        self.reader.get_mut().set_limit(MAX_ROW_BYTES);
         let found = self.reader.read_record(&mut row.record).map_err(|error| {
             let cause = format!("cannot read the file: {error}");
-            InputError::new(cause, "check that this is the right file").at_line(first)
+            ImportError::new(cause, "check that this is the right file").at_line(first)
         })?;
+        if self.reader.get_ref().limit() == 0 {
+            let cause = "the row is longer than 16 MiB, which is the limit";
+            return Err(ImportError::new(cause, "check its quotation marks").at_line(first));
+        }
         let last = self.reader.position().line().saturating_sub(1);
         row.line = first;
         if last > first {

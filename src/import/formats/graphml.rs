@@ -4,20 +4,20 @@ use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
 use super::lines::Lines;
-use super::network::{Element, Elements, Graph};
-use super::xml::{self, children};
-use crate::files::InputError;
+use super::network::{Element, Elements, Ends, Graph, MAX_ATTRIBUTES};
+use super::xml::{self, children, text_of};
+use crate::import::error::{ImportError, Result};
+use crate::import::words::plain_spaces;
 
-const MAX_KEYS: usize = 1000;
 /// The text that yEd draws on a node. It counts as an attribute of this name.
 pub(crate) const DRAWN_LABEL: &str = "NodeLabel";
 
 /// The file's one graph, with its groups dissolved.
-pub(super) fn graph(text: &str) -> Result<Graph, InputError> {
+pub(super) fn graph(text: &str) -> Result<Graph> {
     let document = xml::parse(text)?;
     let root = document.root_element();
     let refuse = |element, cause: &str, fix: &str| {
-        Err(InputError::new(cause, fix).at_line(Lines::new(text).of(xml::start(element))))
+        Err(ImportError::new(cause, fix).at_line(Lines::new(text).of(xml::start(element))))
     };
     let mut graphs = children(root, "graph");
     let Some(top) = graphs.next().filter(|_| root.has_tag_name("graphml")) else {
@@ -28,14 +28,19 @@ pub(super) fn graph(text: &str) -> Result<Graph, InputError> {
         let fix = "save the backbone in a file of its own";
         return refuse(second, "the file has more than one graph", fix);
     }
-    if let Some(key) = children(root, "key").nth(MAX_KEYS) {
-        let cause = format!("the file has more than {MAX_KEYS} attributes, which is the limit");
+    if let Some(key) = children(root, "key").nth(MAX_ATTRIBUTES) {
+        let cause =
+            format!("the file has more than {MAX_ATTRIBUTES} attributes, which is the limit");
         return refuse(key, &cause, "save the graph with fewer");
     }
 
     let (mut graph, mut lines) = (Graph::default(), Lines::new(text));
     let node_keys = declare(root, "node", &mut graph.nodes);
     let edge_keys = declare(root, "edge", &mut graph.edges);
+    let mut own = Elements::<()>::default();
+    for (index, value) in values(top, &declare(root, "graph", &mut own)) {
+        graph.note_unit(&own.attributes.keys()[index], value);
+    }
     let in_graph = |element: &Node| element.parent().is_some_and(|up| up.has_tag_name("graph"));
     for element in top.descendants().filter(in_graph) {
         let id = |name| String::from(element.attribute(name).unwrap_or_default().trim());
@@ -43,15 +48,27 @@ pub(super) fn graph(text: &str) -> Result<Graph, InputError> {
         match element.tag_name().name() {
             "node" if children(element, "graph").next().is_none() => {
                 let (id, mut values) = (id("id"), values(element, &node_keys));
-                let drawn = element
+                let labels = element
                     .descendants()
-                    .find(|part| part.has_tag_name(DRAWN_LABEL));
-                values
-                    .extend(drawn.map(|label| (graph.nodes.declare(DRAWN_LABEL), text_of(label))));
+                    .filter(|part| part.has_tag_name(DRAWN_LABEL));
+                if let Some(label) = labels.map(text_of).find(|label| !label.is_empty()) {
+                    values.push((
+                        graph.nodes.declare(DRAWN_LABEL),
+                        plain_spaces(&label.replace('\n', " ")).into(),
+                    ));
+                }
                 graph.nodes.list.push(Element { id, line, values });
             }
             "edge" => {
-                let (id, values) = (["source", "target"].map(id), values(element, &edge_keys));
+                let default = element
+                    .parent()
+                    .and_then(|graph| graph.attribute("edgedefault"));
+                let is_directed = match element.attribute("directed") {
+                    Some(own) => matches!(own, "true" | "1"),
+                    None => default == Some("directed"),
+                };
+                let nodes = ["source", "target"].map(id);
+                let (id, values) = (Ends { nodes, is_directed }, values(element, &edge_keys));
                 graph.edges.list.push(Element { id, line, values });
             }
             "hyperedge" => {
@@ -88,8 +105,4 @@ fn declare<'a, Id>(root: Node<'a, '_>, kind: &str, elements: &mut Elements<Id>) 
 fn values(element: Node, keys: &Keys) -> Vec<(usize, String)> {
     let value = |data: Node| Some((*keys.get(data.attribute("key")?)?, text_of(data)));
     children(element, "data").filter_map(value).collect()
-}
-
-fn text_of(element: Node) -> String {
-    element.text().unwrap_or_default().trim().to_owned()
 }

@@ -1,6 +1,6 @@
 //! Finds the header in the first lines of a file, and what each column holds.
 
-use crate::files::InputError;
+use crate::import::error::{ImportError, Result};
 use crate::import::number::{is_missing, is_number};
 use crate::import::table::{Column, Comments, Content, Row, Source, Table};
 use crate::import::time::{Moment, parse_clock};
@@ -15,22 +15,23 @@ pub(super) const SAMPLE_BYTES: usize = 4 << 20;
 const HEADINGS: &str = "time date datetime timestamp day datum value lat latitude x";
 
 /// Divides the lines into titles, a header, a line of units and data.
-pub(super) fn table(source: Source, header_line: Option<u64>) -> Result<Table, InputError> {
+pub(super) fn table(source: Source, header_line: Option<u64>) -> Result<Table> {
     let mut preamble = head(&source, header_line)?;
     let header_at = match header_line {
+        _ if preamble.first().is_some_and(|row| row.line == 0) => Some(0),
         None => find(&preamble),
         Some(0) => None,
-        Some(line) => Some(
-            preamble
-                .iter()
-                .position(|row| row.line == line)
-                .ok_or_else(|| {
-                    let fix = format!(
-                        "set `header_line` to the line of the column names, at most {SAMPLE_LINES}"
-                    );
-                    InputError::new("there are no column names on this line", fix).at_line(line)
-                })?,
-        ),
+        Some(line) => {
+            let fix = format!("set `header_line` to their line, at most {SAMPLE_LINES}");
+            let absent =
+                || ImportError::new("there are no column names on this line", fix).at_line(line);
+            Some(
+                preamble
+                    .iter()
+                    .position(|row| row.line == line)
+                    .ok_or_else(absent)?,
+            )
+        }
     };
     let mut sample = preamble.split_off(header_at.map_or(0, |at| at + 1));
     let header = preamble.pop();
@@ -41,7 +42,7 @@ pub(super) fn table(source: Source, header_line: Option<u64>) -> Result<Table, I
         .is_some_and(states_units)
         .then(|| sample.remove(0));
     if sample.is_empty() {
-        return Err(InputError::new(
+        return Err(ImportError::new(
             "the file has no rows of data",
             "check that the export is complete",
         ));
@@ -70,7 +71,7 @@ pub(super) fn table(source: Source, header_line: Option<u64>) -> Result<Table, I
 }
 
 /// The first lines that have anything in them.
-fn head(source: &Source, header_line: Option<u64>) -> Result<Vec<Row>, InputError> {
+pub(super) fn head(source: &Source, header_line: Option<u64>) -> Result<Vec<Row>> {
     let (mut records, mut rows, mut bytes) = ((source.open)()?, Vec::new(), 0);
     for _ in 0..SAMPLE_LINES + header_line.unwrap_or(0).min(SAMPLE_LINES) {
         let mut row = Row::default();
@@ -114,8 +115,7 @@ fn contents(rows: &[Row]) -> Vec<Content> {
 /// them all or with a run of lines that have some.
 fn find(rows: &[Row]) -> Option<usize> {
     const RUN: usize = 3;
-    let is_remark =
-        |row: &&Row| row.filled() == 1 && row.cells().all(|cell| !content_of(cell).is_data());
+    let is_remark = |row: &&Row| row.filled() == 1 && !has_data(row);
     let proper: Vec<_> = rows.iter().filter(|row| !is_remark(row)).cloned().collect();
     let contents = contents(&proper[proper.len() / 2..]);
     let Some(key) = [Content::Date, Content::Number]
@@ -156,11 +156,13 @@ fn find(rows: &[Row]) -> Option<usize> {
         let known = row
             .cells()
             .any(|cell| Column::new(0, cell, Content::Text).mentions(HEADINGS));
+        // Only there can a line of units stand.
+        let is_beneath_names = index > 0 && !has_data(&rows[index - 1]);
         // An unnamed index column leaves the header one name short.
         let unnamed_index = known && row.cell(0).is_empty() && contents[0] != Content::Nothing;
         (
             named + usize::from(unnamed_index),
-            known || is_wording(row),
+            known || is_wording(row) && !(states_units(row) && is_beneath_names),
             !row.starts_with_hash(),
         )
     };
@@ -173,11 +175,11 @@ fn find(rows: &[Row]) -> Option<usize> {
     first.filter(|_| plausible)
 }
 
-/// Whether a line is words alone, unlike a line of units or a first row that has a fault.
+/// Whether a line is words alone, unlike a first row that has a fault.
 fn is_wording(row: &Row) -> bool {
     let is_value =
         |cell: &str| is_missing(cell) || cell.starts_with(|c: char| c.is_ascii_digit() || c == '-');
-    !states_units(row) && !row.cells().any(|cell| !cell.is_empty() && is_value(cell))
+    !row.cells().any(|cell| !cell.is_empty() && is_value(cell))
 }
 
 /// Whether a line gives units and no data.
@@ -186,7 +188,11 @@ fn states_units(row: &Row) -> bool {
         let bare = cell.trim_matches(['(', ')', '[', ']']);
         is_among(bare, "m km ft mi ° deg degrees") || Unit::stated_in(cell).is_some()
     };
-    row.cells().all(|cell| !content_of(cell).is_data()) && row.cells().any(is_unit)
+    !has_data(row) && row.cells().any(is_unit)
+}
+
+pub(super) fn has_data(row: &Row) -> bool {
+    row.cells().any(|cell| content_of(cell).is_data())
 }
 
 /// What a cell holds, judged by its look.

@@ -1,4 +1,6 @@
-//! The line numbers of places in a text.
+//! For formats that are read whole: the line numbers in a text, and the limit on its parts.
+
+use crate::import::error::{ImportError, Result};
 
 /// Counts on from the place that it was last asked for, so a pass through the text is cheap.
 pub(super) struct Lines<'a> {
@@ -30,4 +32,13 @@ impl<'a> Lines<'a> {
         self.byte = byte;
         self.line
     }
+}
+
+/// Refuses a text with so many `marks` that the tree of its parts could fill the memory.
+pub(super) fn check_parts(text: &str, marks: &[u8], parts: &str) -> Result<()> {
+    if text.bytes().filter(|byte| marks.contains(byte)).count() <= 4_000_000 {
+        return Ok(());
+    }
+    let cause = format!("the file has more than 4 million {parts}, which is the limit");
+    Err(ImportError::new(cause, "export a part of it"))
 }

@@ -2,12 +2,30 @@
 
 use indexmap::IndexMap;
 
+pub(super) const MAX_ATTRIBUTES: usize = 1000;
+
 #[derive(Default)]
 pub(crate) struct Graph {
     /// Each with its id.
     pub nodes: Elements<String>,
-    /// Each with the ids of its source and its target.
-    pub edges: Elements<[String; 2]>,
+    pub edges: Elements<Ends>,
+}
+
+#[derive(Default)]
+pub(crate) struct Ends {
+    /// The ids of the source and the target.
+    pub nodes: [String; 2],
+    pub is_directed: bool,
+}
+
+impl Graph {
+    /// Takes an attribute of the whole graph. A unit holds for each edge that has none of its own.
+    pub(super) fn note_unit(&mut self, name: &str, value: String) {
+        if name.to_lowercase().contains("unit") {
+            let index = self.edges.declare(name);
+            self.edges.attributes[index].get_or_insert(value);
+        }
+    }
 }
 
 /// The nodes or the edges of a graph.

@@ -3,9 +3,9 @@
 use quick_xml::events::Event;
 use roxmltree::{Document, Node, ParsingOptions};
 
-use super::lines::Lines;
-use crate::files::InputError;
+use super::lines::{Lines, check_parts};
 use crate::files::text::Encoding;
+use crate::import::error::{ImportError, Result};
 
 /// The parser recurses into each element.
 const MAX_DEPTH: usize = 64;
@@ -26,7 +26,9 @@ pub(super) fn declared_encoding(head: &[u8]) -> Option<Encoding> {
     Encoding::named(label).filter(|_| !is_unicode)
 }
 
-pub(super) fn parse(text: &str) -> Result<Document<'_>, InputError> {
+pub(super) fn parse(text: &str) -> Result<Document<'_>> {
+    // The parser sets room aside for each of these before it starts.
+    check_parts(text, b"<=", "tags and attributes")?;
     check_shape(text)?;
     // XML allows nothing before its declaration, but a pasted file often has a blank line.
     let body = text.trim_start();
@@ -40,29 +42,29 @@ pub(super) fn parse(text: &str) -> Result<Document<'_>, InputError> {
     })
 }
 
-fn malformed(error: &dyn std::error::Error) -> InputError {
+fn malformed(error: &dyn std::error::Error) -> ImportError {
     let cause = format!("the file is not well-formed XML: {error}");
-    InputError::new(cause, "export it again")
+    ImportError::new(cause, "export it again")
 }
 
 /// Refuses what would overflow the parser's stack, or make it expand entities without bound.
-fn check_shape(text: &str) -> Result<(), InputError> {
+fn check_shape(text: &str) -> Result<()> {
     let (mut reader, mut depth) = (quick_xml::Reader::from_str(text), 0_usize);
     loop {
         let start = reader.buffer_position() as usize;
         let error = match reader.read_event() {
             Ok(Event::Eof) => return Ok(()),
             Ok(Event::Start(tag) | Event::Empty(tag)) if tag.len() > MAX_TAG_BYTES => {
-                InputError::new(
+                ImportError::new(
                     "a tag is longer than 64 KiB, which is the limit",
                     "check that its quotation marks and its `>` are closed",
                 )
             }
-            Ok(Event::Start(_)) if depth == MAX_DEPTH => InputError::new(
+            Ok(Event::Start(_)) if depth == MAX_DEPTH => ImportError::new(
                 format!("elements are nested more than {MAX_DEPTH} deep, which is the limit"),
                 "check that every element is closed",
             ),
-            Ok(Event::DocType(doctype)) if doctype.contains('[') => InputError::new(
+            Ok(Event::DocType(doctype)) if doctype.contains('[') => ImportError::new(
                 "the DOCTYPE declares entities or other markup, which are not read",
                 "remove the DOCTYPE",
             ),
@@ -90,4 +92,13 @@ pub(super) fn children<'a, 'text>(
 /// Where an element starts, as the rest of the file from there.
 pub(super) fn start<'text>(element: Node<'_, 'text>) -> &'text str {
     &element.document().input_text()[element.range().start..]
+}
+
+/// The text directly within an element, which comments may divide.
+pub(super) fn text_of(element: Node) -> String {
+    let parts = element
+        .children()
+        .filter(Node::is_text)
+        .filter_map(|part| part.text());
+    String::from_iter(parts).trim().to_owned()
 }

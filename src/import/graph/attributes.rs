@@ -2,11 +2,11 @@
 
 use indexmap::IndexMap;
 
-use crate::files::InputError;
+use crate::import::error::{ImportError, Result};
 use crate::import::formats::{Element, Elements};
-use crate::import::notes::{listed, quoted, unknown_name};
+use crate::import::notes::{listed, quoted, toml_text, unknown_name};
 use crate::import::number::is_missing;
-use crate::import::words::{any_among, words};
+use crate::import::words::{UNIT, any_among, is_among, words};
 use crate::units::Dimension;
 
 /// The attributes of the nodes or of the edges, and what they have been used for.
@@ -42,7 +42,7 @@ impl<'a> Declared<'a> {
         given: Option<&str>,
         usual: &str,
         dimension: Option<&Dimension>,
-    ) -> Result<Option<Attribute<'a>>, InputError> {
+    ) -> Result<Option<Attribute<'a>>> {
         let names = || self.names();
         let name = match given.map(str::trim) {
             Some("") => None,
@@ -78,20 +78,44 @@ impl<'a> Declared<'a> {
         }))
     }
 
-    fn find_by_word(&self, key: &str, usual: &str) -> Result<Option<&'a str>, InputError> {
+    /// The attribute that holds the unit of another, as `LinkSpeedUnits` does for `LinkSpeed`; or
+    /// else one that is named just `unit`.
+    pub(super) fn find_unit(
+        &mut self,
+        key: &'static str,
+        of: &str,
+    ) -> Result<Option<Attribute<'a>>> {
+        let letters = |name: &str| words(name).concat();
+        let stems = [letters(of), key.replace("_unit", ""), String::new()];
+        let is_named = |stem: &str, name: &str| {
+            letters(name)
+                .strip_prefix(stem)
+                .is_some_and(|rest| is_among(rest, UNIT))
+        };
+        let name = stems
+            .iter()
+            .find_map(|stem| self.names().find(|name| is_named(stem, name)));
+        self.find(key, Some(name.unwrap_or_default()), "", None)
+    }
+
+    fn find_by_word(&self, key: &str, usual: &str) -> Result<Option<&'a str>> {
         /// What makes a name that of a fact about the quantity.
         const ABOUT: &str = "unit units label note type class source per jitter std stddev \
-                             variance variation used usage utilization utilisation cost";
+                             variance variation used usage utilization utilisation cost \
+                             kph kmh mph km knots";
         let mut found = Vec::from_iter(self.names());
         found.retain(|name| any_among(&words(name), usual) && !any_among(&words(name), ABOUT));
         if found.len() > 1 {
-            return Err(InputError::new(
-                format!(
-                    "more than one attribute could be the {key}: {}",
-                    listed(found)
-                ),
-                format!("set `{key}` to one of them, or to \"\" for none"),
-            ));
+            let cause = format!(
+                "more than one attribute could be the {key}: {}",
+                listed(&found)
+            );
+            let answers = found
+                .iter()
+                .map(|name| (format!("{key} = {}", toml_text(name)), String::new()));
+            return Err(ImportError::new(cause, format!("set `{key}`"))
+                .answers(answers)
+                .answer(format!("{key} = \"\""), "none"));
         }
         Ok(found.pop())
     }

@@ -10,7 +10,7 @@ use crate::import::notes::{listed, quoted};
 use crate::import::place::Place;
 use crate::kernel::Span;
 
-/// A connected network with at least one node, from GraphML or listed in the scenario.
+/// A connected network with at least one node, from a file or listed in the scenario.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Backbone {
     pub nodes: Vec<BackboneNode>,
@@ -18,6 +18,8 @@ pub(crate) struct Backbone {
     pub links: Vec<BackboneLink>,
     /// Which attributes of its file were used, a line for each fact, for `fogmend check`.
     pub understood: Vec<String>,
+    /// What was left out or is in doubt, a line for each reason.
+    pub skipped: Vec<String>,
 }
 
 /// A node of the backbone.
@@ -60,35 +62,29 @@ impl Backbone {
                 "give each node a name of its own",
             ));
         }
-        let mut parts = UnionFind::new(nodes.len());
-        for &BackboneLink { ends: [a, b], .. } in &links {
-            if a == b {
-                return Err(InputError::new(
-                    format!("a link joins {} to itself", quoted(&nodes[a].name)),
-                    "remove the link, or correct one of its ends",
-                ));
-            }
-            parts.union(a, b);
+        if let Some(link) = links.iter().find(|link| link.ends[0] == link.ends[1]) {
+            let cause = format!(
+                "a link joins {} to itself",
+                quoted(&nodes[link.ends[0]].name)
+            );
+            return Err(InputError::new(
+                cause,
+                "remove the link, or correct one of its ends",
+            ));
         }
-        let part_of = parts.into_labeling();
-        let mut sizes = vec![0_usize; nodes.len()];
-        for &part in &part_of {
-            sizes[part] += 1;
-        }
-        let Some(&largest) = part_of.iter().min_by_key(|&&part| Reverse(sizes[part])) else {
+        if nodes.is_empty() {
             return Err(InputError::new(
                 "the backbone has no nodes",
                 "add nodes and links, or leave the backbone out",
             ));
-        };
-        if sizes[largest] < nodes.len() {
-            let apart = nodes.iter().zip(&part_of);
-            let apart = apart.filter(|&(_, &part)| part != largest);
+        }
+        let apart = cut_off(nodes.len(), &links);
+        if !apart.is_empty() {
+            let apart = listed(apart.into_iter().map(|index| &nodes[index].name));
+            let cause =
+                format!("the backbone is not connected: no route leads from the rest to {apart}");
             return Err(InputError::new(
-                format!(
-                    "the backbone is not connected: no route leads from the rest to {}",
-                    listed(apart.map(|(node, _)| &node.name))
-                ),
+                cause,
                 "link what is cut off to the rest, or remove it",
             ));
         }
@@ -96,6 +92,23 @@ impl Backbone {
             nodes,
             links,
             understood: Vec::new(),
+            skipped: Vec::new(),
         })
     }
+}
+
+/// The indices of the nodes outside the largest connected component, in order.
+pub(super) fn cut_off(nodes: usize, links: &[BackboneLink]) -> Vec<usize> {
+    let mut parts = UnionFind::new(nodes);
+    for link in links {
+        parts.union(link.ends[0], link.ends[1]);
+    }
+    let (part_of, mut sizes) = (parts.into_labeling(), vec![0_usize; nodes]);
+    for &part in &part_of {
+        sizes[part] += 1;
+    }
+    let largest = part_of.iter().min_by_key(|&&part| Reverse(sizes[part]));
+    (0..nodes)
+        .filter(|&node| Some(&part_of[node]) != largest)
+        .collect()
 }

@@ -1,15 +1,17 @@
 //! The value in a cell, and the unit that its row gives it.
 
+use super::mixing::with_filters;
 use super::roles::Roles;
-use crate::files::InputError;
+use crate::import::error::{ImportError, Result};
 use crate::import::keys::TraceKeys;
-use crate::import::notes::quoted;
+use crate::import::notes::{quoted, toml_text};
 use crate::import::number::{Decimal, is_missing};
 use crate::import::table::{Numbers, Row, Table};
 use crate::units::Unit;
 
 /// Reads the cells of values, which must all have one decimal mark and one unit.
 pub(super) struct Cells<'a> {
+    table: &'a Table,
     roles: &'a Roles<'a>,
     keys: &'a TraceKeys,
     pub numbers: Numbers<'a>,
@@ -21,6 +23,7 @@ impl<'a> Cells<'a> {
     pub(super) fn new(table: &'a Table, roles: &'a Roles<'a>, keys: &'a TraceKeys) -> Self {
         let columns = roles.sources.iter().map(|source| source.column.index);
         Self {
+            table,
             roles,
             keys,
             numbers: Numbers::new(table, columns.collect(), keys.decimal),
@@ -29,46 +32,69 @@ impl<'a> Cells<'a> {
     }
 
     /// The number in a cell; `None` if it is missing.
-    pub(super) fn value(
-        &mut self,
-        row: &Row,
-        column: usize,
-    ) -> Result<Option<Decimal>, InputError> {
+    pub(super) fn value(&mut self, row: &Row, column: usize) -> Result<Option<Decimal>> {
         let cell = row.cell(column);
         let mut markers = self.keys.missing.iter().flat_map(|words| &words.0);
         if is_missing(cell) || markers.any(|marker| means_the_same(marker, cell)) {
             return Ok(None);
         }
         let (text, suffix) = Unit::split_from(cell);
-        let Some(number) = self.numbers.parse(text, row.line)? else {
-            let fix = format!(
-                "correct it, or set `missing = {}` if it means that there is no value",
-                quoted(cell)
-            );
-            return Err(self.numbers.refuse(text, row.line, &fix));
-        };
-        if !number.is_moderate() {
-            let cause = format!("{} is too large to be a reading", quoted(cell));
+        let Some(mut number) = self.numbers.parse(text, row.line)? else {
             let fix = "correct it, or list it in `missing` if it means that there is no value";
-            return Err(row.error(cause, fix));
-        }
+            let error = self.numbers.refuse(text, row.line, fix);
+            let listed = self
+                .keys
+                .missing
+                .iter()
+                .flat_map(|words| &words.0)
+                .map(String::as_str);
+            let missing = format!(
+                "missing = [{}]",
+                Vec::from_iter(listed.chain([cell]).map(toml_text)).join(", ")
+            );
+            return Err(
+                error.answers((!cell.contains(char::is_numeric)).then(|| (missing, String::new())))
+            );
+        };
         let stated = suffix
             .map(|unit| unit.name)
             .or_else(|| Some(row.cell(self.roles.unit?.index)));
         match (stated.filter(|unit| !unit.is_empty()), &self.unit) {
             (Some(unit), None) => self.unit = Some(unit.to_owned()),
             (Some(unit), Some(first)) if !unit.eq_ignore_ascii_case(first) => {
-                let cause = format!(
-                    "this value is in {}, but earlier ones are in {}",
-                    quoted(unit),
-                    quoted(first)
-                );
-                let fix = "keep the rows of one unit with `filter`, or convert the others";
-                return Err(row.error(cause, fix));
+                let powers = powers_of_ten(unit, first)
+                    .filter(|&powers| powers == 0 || self.keys.unit.is_none());
+                let powers = powers.ok_or_else(|| self.ask_for_one_unit(row, unit, first))?;
+                number.exponent = number.exponent.saturating_add(powers);
             }
             _ => {}
         }
+        if !number.is_moderate() {
+            let cause = format!("{} is too large to be a reading", quoted(cell));
+            return Err(row.error(
+                cause,
+                "correct it, or list it in `missing` if it means that there is no value",
+            ));
+        }
         Ok(Some(number))
+    }
+
+    fn ask_for_one_unit(&self, row: &Row, unit: &str, first: &str) -> ImportError {
+        let cause = format!(
+            "this value is in {}, but earlier ones are in {}",
+            quoted(unit),
+            quoted(first)
+        );
+        let question = row.error(
+            cause,
+            "keep the rows of one unit with `filter`, or convert the others",
+        );
+        match self.roles.unit {
+            Some(column) => with_filters(question, self.table, column, |cell| {
+                !Unit::is_foreign_in(cell)
+            }),
+            None => question,
+        }
     }
 }
 
@@ -81,4 +107,11 @@ fn means_the_same(marker: &str, cell: &str) -> bool {
     };
     marker.eq_ignore_ascii_case(cell)
         || value(marker).is_some_and(|marker| Some(marker) == value(cell))
+}
+
+/// By how many powers of ten one unit exceeds another, if that is all that sets them apart.
+fn powers_of_ten(unit: &str, other: &str) -> Option<i8> {
+    let (unit, other) = (Unit::in_cell(unit)?, Unit::in_cell(other)?);
+    let kind = |unit: Unit| (unit.measure, unit.digits, unit.per_seconds);
+    (kind(unit) == kind(other)).then_some((unit.exponent - other.exponent) as i8)
 }

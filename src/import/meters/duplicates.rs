@@ -4,12 +4,14 @@
 //! its date and by being the only stretch of that day that is doubled. Both of its readings keep
 //! their time on the wall clock, so the days after it keep their shape.
 
+use super::blocks::Blocks;
+use super::mixing::with_filters;
 use super::point::{Point, lower_median, usual_step};
 use super::roles::Roles;
-use crate::files::InputError;
+use crate::import::error::{ImportError, Result, SHOWN};
 use crate::import::keys::Conflicts;
 use crate::import::notes::{Skips, quoted};
-use crate::import::table::{Content, Table, column_names};
+use crate::import::table::{Column, Content, Table};
 use crate::import::time::{DAY, HOUR, show, summer_time_may_end};
 
 /// Two rows that give one meter different values for one time.
@@ -21,8 +23,9 @@ impl Conflict {
         &self,
         table: &Table,
         roles: &Roles<'_>,
+        blocks: &Blocks,
         meter: &str,
-    ) -> Result<InputError, InputError> {
+    ) -> Result<ImportError> {
         let Self(first, second) = self;
         let (mut pair, mut rows) = (Vec::new(), table.rows()?);
         while let Some(row) = rows.next()?.filter(|row| row.line <= second.line) {
@@ -40,30 +43,26 @@ impl Conflict {
                 matches!(&pair[..], [a, b] if a.cell(column.index) != b.cell(column.index));
             differs && !column.heading.is_empty() && !in_use.contains(&column.index)
         });
-        let rule = "set `conflicts` to \"sum\", \"first\" or \"last\"";
-        let fix = match differing.min_by_key(|column| column.content != Content::Text) {
-            Some(column) if column.content == Content::Clock => format!(
-                "the rows differ in a time of day: set `time = [{}]`; or {rule}",
-                column_names(roles.time.iter().copied().chain([column]))
-            ),
-            Some(column) => format!(
-                "the rows differ in {name}, which has {}: choose with `filter = {{ {name} = ... }}`, \
-                 or add that column to `meter` or `time`; or {rule}",
-                table.values_of(column.index)?,
-                name = quoted(column.name()),
-            ),
-            None if roles.meter.is_empty() => {
-                format!("add a column that names the meter, or remove one of the rows, or {rule}")
-            }
-            None => format!("remove one of the rows, or {rule}"),
-        };
+        let (meter, time) = (quoted(meter), show(first.time));
         let cause = format!(
-            "meter {} has two different values for {}, here and on line {}",
-            quoted(meter),
-            show(first.time),
+            "meter {meter} has two different values for {time}, here and on line {}",
             first.line
         );
-        Ok(InputError::new(cause, fix).at_line(second.line))
+        let ask = |fix: &str| ImportError::new(&cause, fix).at_line(second.line);
+        let with = |columns: &[&Column], more| table.key(&[columns, &[more]].concat());
+        let blocks = blocks.answers(first.line, second.line);
+        Ok(match differing.min_by_key(|column| column.content != Content::Text) {
+_ if blocks.len() > 1 => ask("set `block`, as the file has several tables beneath each other").answers(blocks),
+Some(column) if column.content == Content::Clock => ask("add the time of day to `time`").answer(format!("time = {}", with(&roles.time, column)), table.examples(column)),
+Some(column) if column.content != Content::Date && table.values_of(column)?.len() <= SHOWN && !column.mentions("cost price status quality") => {
+let name = quoted(column.name());
+let fix = format!("the rows differ in {name}: choose with `filter`, add it to `meter` or `time`, or set `conflicts`");
+with_filters(ask(&fix), table, column, |_| true)
+}
+_ => ask("remove one of the rows, name their meters in `meter`, or set `conflicts`; \"sum\" is only for parts of one reading")
+.answer("conflicts = \"last\"", "later rows are corrections")
+.answer("conflicts = \"first\"", ""),
+})
     }
 }
 
@@ -74,7 +73,7 @@ pub(super) fn resolve(
     wall_clock: bool,
     rule: Conflicts,
     skips: &mut Skips,
-) -> Result<Vec<Point>, Conflict> {
+) -> std::result::Result<Vec<Point>, Conflict> {
     let mut kept = Vec::with_capacity(points.len());
     for day in points.chunk_by(|a, b| a.time.div_euclid(DAY) == b.time.div_euclid(DAY)) {
         let doubled = wall_clock.then(|| repeated_hour(day)).flatten();

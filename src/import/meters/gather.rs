@@ -3,19 +3,23 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::blocks::Blocks;
 use super::cells::Cells;
+use super::marks::Marks;
 use super::means::Lengths;
-use super::mixing::{Direction, Label};
+use super::mixing::{Label, with_filters};
 use super::point::Raw;
 use super::roles::Roles;
 use super::sections::Sections;
-use crate::files::InputError;
+use crate::import::error::{ImportError, Result};
 use crate::import::formats::changes_units;
-use crate::import::keys::{Kind, Layout, TraceKeys};
-use crate::import::notes::{Skips, quoted};
+use crate::import::keys::{Kind, Layout, TraceKeys, Words};
+use crate::import::notes::{Skips, listed, quoted};
 use crate::import::number::{Decimal, is_overflow};
 use crate::import::table::{Column, Filter, Row, Table, column_names};
-use crate::import::time::{TimeReader, on_long_day};
+use crate::import::time::{RowTime, TimeReader, on_long_day};
+use crate::import::words::{CHANNEL, Commodity, plain_spaces, words};
+use crate::units::Unit;
 
 const MAX_READINGS: usize = 200_000_000;
 const MAX_METERS: usize = 10_000_000;
@@ -42,7 +46,10 @@ pub(super) struct Gather<'a> {
     /// The titles that name the meters, if no column does.
     sections: Option<Sections>,
     labels: Vec<Label<'a>>,
-    directions: Vec<Direction<'a>>,
+    marks: Vec<Marks<'a>>,
+    blocks: Blocks,
+    /// The line of a second header in force, if it gives the values another name or unit.
+    renamed: Option<u64>,
     lengths: Lengths,
     groups: IndexMap<String, Group, FxBuildHasher>,
     /// The name in the current row.
@@ -56,7 +63,11 @@ pub(super) struct Gather<'a> {
 }
 
 /// All the values of a file.
-pub(super) struct Gathered {
+pub(super) struct Gathered<'a> {
+    pub marks: Vec<Marks<'a>>,
+    pub blocks: Blocks,
+    /// The rows that the filter left out.
+    pub filtered: u64,
     /// By name, each in the order of the file; some may be empty.
     pub meters: Vec<(String, Vec<Raw>)>,
     pub has_offsets: bool,
@@ -72,7 +83,8 @@ impl<'a> Gather<'a> {
         table: &'a Table,
         roles: &'a Roles<'a>,
         keys: &'a TraceKeys,
-    ) -> Result<Self, InputError> {
+        marks: Vec<Marks<'a>>,
+    ) -> Result<Self> {
         Ok(Self {
             table,
             roles,
@@ -87,7 +99,9 @@ impl<'a> Gather<'a> {
             sections: (keys.meter.is_none() && roles.meter.is_empty())
                 .then(|| Sections::new(table)),
             labels: roles.labels.iter().copied().map(Label::new).collect(),
-            directions: roles.remarks.iter().copied().map(Direction::new).collect(),
+            marks,
+            blocks: Blocks::default(),
+            renamed: None,
             lengths: Lengths::default(),
             groups: IndexMap::default(),
             name: String::new(),
@@ -98,10 +112,14 @@ impl<'a> Gather<'a> {
         })
     }
 
-    pub(super) fn run(mut self, mut filter: Filter) -> Result<Gathered, InputError> {
+    pub(super) fn run(mut self, mut filter: Filter) -> Result<Gathered<'a>> {
         let mut rows = self.table.rows()?;
         while let Some(row) = rows.next()? {
             self.dates.pass(row);
+            if row.follows_header {
+                self.blocks.close();
+                self.renamed = None;
+            }
             if filter.keeps(row) {
                 self.row(row)?;
             } else if !self.begins_section(row) {
@@ -140,6 +158,9 @@ impl<'a> Gather<'a> {
         meters.sort_by_cached_key(|(name, _)| (name.parse::<u128>().ok(), name.clone()));
         Ok(Gathered {
             meters,
+            marks: self.marks,
+            blocks: self.blocks,
+            filtered: self.filtered,
             has_offsets: self.has_offsets == Some(true),
             unit: self.cells.unit,
             lengths: self.lengths,
@@ -148,10 +169,13 @@ impl<'a> Gather<'a> {
         })
     }
 
-    fn row(&mut self, row: &Row) -> Result<(), InputError> {
-        let Some((time, offset)) = self.dates.read(row)? else {
+    fn row(&mut self, row: &Row) -> Result<()> {
+        let Some(start @ RowTime { time, offset, .. }) = self.dates.read(row)? else {
             return self.timeless(row);
         };
+        if !self.is_in_chosen_block()? {
+            return Ok(());
+        }
         if *self.has_offsets.get_or_insert(offset.is_some()) != offset.is_some() {
             let cause = format!(
                 "some times have a UTC offset and some have none; this one is {}",
@@ -159,21 +183,32 @@ impl<'a> Gather<'a> {
             );
             return Err(row.error(cause, "give every time an offset, or none"));
         }
-        let group = self.group(row)?;
-        let roles = self.roles;
-        self.read_values(row)?;
-        if self.values.iter().flatten().any(|value| value.digits > 0) {
-            for direction in &mut self.directions {
-                direction.see(self.table, row, group)?;
-            }
+        let groups = self.groups.len();
+        let (group, roles) = (self.group(row)?, self.roles);
+        let is_positive =
+            |cell: &str| !cell.starts_with('-') && cell.contains(|c| matches!(c, '1'..='9'));
+        // A name needs to be judged only once.
+        for marks in self
+            .marks
+            .iter_mut()
+            .filter(|marks| !marks.names_meters || group == groups)
+        {
+            let is_positive = marks.names_meters
+                || roles
+                    .values()
+                    .any(|value| is_positive(row.cell(value.index)));
+            marks.see(self.table, row, (group, is_positive), &mut self.skips)?;
         }
+        self.read_values(row)?;
+        self.blocks.note(row, group, time, roles.sources[0].column);
         for label in &mut self.labels {
             label.see(row, time);
         }
-        if !roles.end.is_empty() {
-            let length = self.dates.length(row, &roles.end, (time, offset));
-            self.lengths.note(row.line, length);
-        }
+        let length = match &roles.end[..] {
+            [] => start.length,
+            end => self.dates.length(row, end, start),
+        };
+        self.lengths.note(row.line, length);
 
         let is_long_day = roles.spare > 0 && self.values.len() == roles.sources.len();
         for (at, (source, value)) in roles.sources.iter().zip(&self.values).enumerate() {
@@ -203,7 +238,7 @@ impl<'a> Gather<'a> {
     }
 
     /// Fills `values`: without a 25th hour that is unused, and with the parts of a value added up.
-    fn read_values(&mut self, row: &Row) -> Result<(), InputError> {
+    fn read_values(&mut self, row: &Row) -> Result<()> {
         let sources = &self.roles.sources;
         self.values.clear();
         for source in sources {
@@ -231,13 +266,33 @@ impl<'a> Gather<'a> {
         Ok(())
     }
 
+    fn is_in_chosen_block(&mut self) -> Result<bool> {
+        let (number, chosen) = (self.blocks.current(), self.keys.block.as_ref());
+        let is_chosen = chosen
+            .is_none_or(|Words(numbers)| numbers.iter().any(|word| word.parse() == Ok(number)));
+        match self
+            .renamed
+            .filter(|_| is_chosen && (chosen.is_none() || self.keys.unit.is_none()))
+        {
+            Some(line) => {
+                let cause = "a second header gives the values another name or unit";
+                let fix = format!(
+                    "set `block` to the blocks to read, and `unit` if they lie beneath it; block {number} starts here"
+                );
+                Err(ImportError::new(cause, fix).at_line(line))
+            }
+            None => Ok(is_chosen),
+        }
+    }
+
     fn begins_section(&mut self, row: &Row) -> bool {
         let sections = self.sections.as_mut();
         row.filled() <= 2 && sections.is_some_and(|sections| sections.begin(row))
     }
 
     /// Skips a total or a closing remark, and refuses a reading whose time is misspelt.
-    fn timeless(&mut self, row: &Row) -> Result<(), InputError> {
+    fn timeless(&mut self, row: &Row) -> Result<()> {
+        self.blocks.close();
         if self.begins_section(row) {
             return Ok(());
         }
@@ -248,10 +303,7 @@ impl<'a> Gather<'a> {
         let is_changed = |column: &Column| !row.cell(column.index).is_empty() && !repeats(column);
         let mut values = self.roles.values();
         if repeats(self.roles.time[0]) && values.any(is_changed) || changes_units(self.table, row) {
-            return Err(row.error(
-                "a second header gives the values another name or unit",
-                "save each part as a file of its own, or convert them to one form",
-            ));
+            self.renamed = Some(row.line);
         }
         let text = self.dates.text(row);
         if text.split(' ').any(is_overflow) && row.filled() > 1 {
@@ -271,7 +323,7 @@ impl<'a> Gather<'a> {
     }
 
     /// The index of the row's group, which is added if it is new.
-    fn group(&mut self, row: &Row) -> Result<usize, InputError> {
+    fn group(&mut self, row: &Row) -> Result<usize> {
         let roles = self.roles;
         self.name.clear();
         if let Some(sections) = &self.sections {
@@ -281,7 +333,7 @@ impl<'a> Gather<'a> {
             if !self.name.is_empty() {
                 self.name.push(' ');
             }
-            self.name.push_str(row.cell(column.index));
+            self.name.push_str(&plain_spaces(row.cell(column.index)));
         }
         if self.name.is_empty() && !roles.meter.is_empty() {
             return Err(row.error(
@@ -309,29 +361,39 @@ impl<'a> Gather<'a> {
         let Some((at, (column, _))) = changed else {
             return Ok(index);
         };
-        let name = quoted(column.name());
-        let error = if at < roles.rivals.len() {
-            let chosen = column_names(roles.meter.iter().copied());
-            InputError::new(
-                format!(
-                    "both {chosen} and {name} could name the meter, and they group the rows differently"
-                ),
-                "set `meter` to one of them, or to a list of both",
+        let both = self.table.key(&[&roles.meter[..], &[column]].concat());
+        let (name, examples) = (quoted(column.name()), listed(self.table.values_of(column)?));
+        if at < roles.rivals.len() {
+            let question = self.table.ask_which(
+                "meter",
+                &[roles.meter[0], column],
+                "set `meter`, as they group the rows differently",
+            );
+            return Err(question
+                .at_line(row.line)
+                .answer(format!("meter = {both}"), "each pair is a meter"));
+        }
+        let cause =
+            format!("the rows mix several channels or meters in the column {name}: {examples}");
+        let question = with_filters(
+            row.error(cause, "choose with `filter`, or list the column in `meter`"),
+            self.table,
+            column,
+            |cell| !Unit::is_foreign_in(cell),
+        );
+        let is_name = !column.mentions(CHANNEL)
+            && question.answers.len() > 1
+            && Commodity::named_in(&words(row.cell(column.index))).is_none();
+        Err(question.answers(is_name.then(|| {
+            (
+                format!("meter = {both}"),
+                "each value is a meter".to_owned(),
             )
-        } else {
-            let values = self.table.values_of(column.index)?;
-            InputError::new(
-                format!("the rows mix several channels or meters in the column {name}: {values}"),
-                format!(
-                    "choose with `filter = {{ {name} = [...] }}`, or list the column in `meter`"
-                ),
-            )
-        };
-        Err(error.at_line(row.line))
+        })))
     }
 }
 
-fn too_large(row: &Row, limit: usize, what: &str) -> InputError {
+fn too_large(row: &Row, limit: usize, what: &str) -> ImportError {
     let cause = format!("the file has more than {limit} {what}, which is the limit");
     row.error(cause, "choose some of its rows with `filter`")
 }

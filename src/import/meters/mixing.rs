@@ -1,11 +1,10 @@
-//! Rows that do not belong in one series, although their times do not collide: those of several
-//! meters, and those of export among those of use.
+//! Rows that do not belong in one series: those of several meters, or of several channels.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::point::lower_median;
-use crate::files::InputError;
-use crate::import::notes::quoted;
+use crate::import::error::{ImportError, Result};
+use crate::import::notes::{listed, toml_text};
 use crate::import::table::{Column, Row, Table};
 use crate::import::time::DAY;
 use crate::import::words::{EXPORT, any_among, words};
@@ -38,7 +37,7 @@ impl<'a> Label<'a> {
     }
 
     /// Refuses the file if each value keeps a steady step of its own, between those of the others.
-    pub(super) fn finish(self, table: &Table) -> Result<(), InputError> {
+    pub(super) fn finish(self, table: &Table) -> Result<()> {
         let labels = self.times.len() as i64;
         let (mut own, mut all) = (Vec::new(), Vec::new());
         for mut times in self.times.into_values() {
@@ -67,57 +66,46 @@ impl<'a> Label<'a> {
         if !interleaved || is_calendar {
             return Ok(());
         }
-        let name = quoted(self.column.name());
-        Err(table.header_error(
-            format!(
-                "the rows seem to be of several meters, named in the column {name}: {}",
-                table.values_of(self.column.index)?
-            ),
-            format!("set `meter = {name}`, or `meter = []` if the file is of one meter"),
-        ))
+        let (name, names) = (
+            table.key(&[self.column]),
+            listed(table.values_of(self.column)?),
+        );
+        let cause = format!("the rows seem to be of several meters, named in the column {name}");
+        let question = table
+            .header_error(cause, "set `meter`")
+            .answer(format!("meter = {name}"), names);
+        Err(question.answer("meter = []", "all rows are of one meter"))
     }
+}
+
+/// Adds to a `question` the ways to choose rows by a column. Rows of export are not offered, and
+/// the rest are offered together then, as they may be the tariffs of one meter.
+pub(super) fn with_filters(
+    question: ImportError,
+    table: &Table,
+    column: &Column,
+    is_usable: impl Fn(&str) -> bool,
+) -> ImportError {
+    let mut values = table.values_of(column).unwrap_or_default();
+    values.retain(|value| *value != column.heading && is_usable(value));
+    let key = format!("filter.{}", table.key(&[column]));
+    let (exports, others): (Vec<_>, Vec<_>) = values
+        .iter()
+        .partition(|value| any_among(&words(value), EXPORT));
+    let others = Vec::from_iter(others.into_iter().map(|value| toml_text(value)));
+    if !exports.is_empty() && !others.is_empty() {
+        return question.answer(
+            format!("{key} = [{}]", others.join(", ")),
+            format!("without {}", listed(exports)),
+        );
+    }
+    question.answers(
+        others
+            .iter()
+            .map(|value| (format!("{key} = {value}"), "only these rows".to_owned())),
+    )
 }
 
 fn steps(times: &[i64]) -> impl Iterator<Item = i64> {
     times.windows(2).map(|pair| pair[1] - pair[0])
-}
-
-/// Watches a column of text for a meter that has both rows of export and other rows.
-pub(super) struct Direction<'a> {
-    column: &'a Column,
-    /// The latest cell, and whether it marks export.
-    latest: (String, bool),
-    /// The meters that have had other rows, and those that have had rows of export.
-    meters: [FxHashSet<usize>; 2],
-}
-
-impl<'a> Direction<'a> {
-    pub(super) fn new(column: &'a Column) -> Self {
-        Self {
-            column,
-            latest: Default::default(),
-            meters: Default::default(),
-        }
-    }
-
-    /// Takes a row with a positive value: export that has a minus sign is right as it is.
-    pub(super) fn see(&mut self, table: &Table, row: &Row, meter: usize) -> Result<(), InputError> {
-        let cell = row.cell(self.column.index);
-        if cell != self.latest.0 {
-            let is_export = any_among(&words(cell), EXPORT);
-            self.latest = (cell.to_owned(), is_export);
-        }
-        let side = usize::from(self.latest.1);
-        if !(self.meters[side].insert(meter) && self.meters[1 - side].contains(&meter)) {
-            return Ok(());
-        }
-        let name = quoted(self.column.name());
-        Err(row.error(
-            format!(
-                "the rows mix use and export in the column {name}: {}",
-                table.values_of(self.column.index)?
-            ),
-            format!("choose the rows that count as use with `filter = {{ {name} = [...] }}`"),
-        ))
-    }
 }

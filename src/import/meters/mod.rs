@@ -2,7 +2,7 @@
 //!
 //! 1. [`roles`] decides which columns hold the time, the meter and the values.
 //! 2. [`gather`] streams the rows once, into a list of values for each meter. On the way,
-//!    [`mixing`] watches for rows that do not belong in one series.
+//!    [`mixing`], [`marks`] and [`blocks`] watch for rows that do not belong in one series.
 //! 3. [`value_unit`] finds the unit.
 //! 4. [`series`] takes one meter at a time. [`duplicates`] leaves one value for each time.
 //!    [`register`] turns running totals into use, or [`means`] does so for mean power or flow.
@@ -12,10 +12,11 @@
 //! 0.4 Wh. The remainder is carried forward, so its readings are 0, 0 and 1 Wh. All arithmetic is
 //! on exact decimals.
 
+mod blocks;
 mod cells;
 mod duplicates;
-mod foreign;
 mod gather;
+mod marks;
 mod means;
 mod mixing;
 mod order;
@@ -35,43 +36,59 @@ use std::path::Path;
 pub(crate) use series::Series;
 pub(crate) use series::{Reading, Trace};
 
-use super::formats::open_table;
-use super::keys::{Form, Kind, TraceKeys};
-use super::table::Filter;
+use super::error::{ImportError, Result};
+use super::formats::open_readings;
+use super::keys::{Kind, TraceKeys};
+use super::questions::read_or_ask;
+use super::table::{Filter, Table};
+use super::words::{Commodity, words};
 use crate::files::InputError;
 use gather::Gather;
+use marks::Marks;
 use roles::Roles;
 use series::SeriesBuilder;
 use value_unit::ValueUnit;
 
 impl TraceKeys {
-    /// Reads the meter file at `path`.
-    pub(crate) fn load(&self, path: &Path) -> Result<Trace, InputError> {
-        self.read(path).map_err(|error| error.in_file(path))
+    pub(crate) fn load(&self, path: &Path) -> std::result::Result<Trace, InputError> {
+        self.load_for(path, "")
     }
 
-    fn read(&self, path: &Path) -> Result<Trace, InputError> {
-        let form = Form {
-            encoding: self.encoding,
-            separator: self.separator,
-            header_line: self.header_line,
-        };
-        let table = open_table(path, &form)?;
-        if self.time.is_none() {
-            foreign::refuse(&table)?;
-        }
-        let filter = Filter::new(&table, &self.filter)?;
-        let roles = Roles::new(&table, self, &filter)?;
-        let mut gathered = Gather::new(&table, &roles, self)?.run(filter)?;
+    /// Reads the meter file at `path`. The name of its `utility` may say which commodity is meant.
+    pub(crate) fn load_for(
+        &self,
+        path: &Path,
+        utility: &str,
+    ) -> std::result::Result<Trace, InputError> {
+        let commodity = Commodity::named_in(&words(utility));
+        read_or_ask(self, path, |own| {
+            let (table, keys) = open_readings(path, own)?;
+            keys.read(&table, commodity, own.filter.is_empty())
+        })
+    }
+
+    fn read(
+        &self,
+        table: &Table,
+        commodity: Option<Commodity>,
+        wants_all_rows: bool,
+    ) -> Result<Trace> {
+        let filter = Filter::new(table, &self.filter)?;
+        let roles = Roles::new(table, self, &filter, commodity)?;
+        let marks = roles
+            .remarks
+            .iter()
+            .map(|column| Marks::new(column, &roles, &filter, commodity));
+        let mut gathered = Gather::new(table, &roles, self, marks.collect())?.run(filter)?;
 
         let ValueUnit {
             unit,
             by,
             overruled,
-        } = ValueUnit::find(&table, &roles, self.unit, gathered.unit.as_deref())?;
+        } = ValueUnit::find(table, &roles, self, gathered.unit.as_deref())?;
         let meaning = match (self.kind, unit.per_seconds) {
             (Some(Kind::Cumulative), Some(_)) => {
-                return Err(InputError::new(
+                return Err(ImportError::new(
                     format!("a register cannot count in {}, which is a rate", unit.name),
                     "remove `kind`, or set `unit` to an energy or a volume",
                 ));
@@ -81,16 +98,34 @@ impl TraceKeys {
             (_, None) => "the use in each interval",
         };
         let mut values = format!("values are {meaning}, in {} as {by} says", unit.name);
-        values.extend(overruled.map(|other| format!(", although the file says {}", other.name)));
+        values.extend(
+            overruled
+                .iter()
+                .map(|other| format!(", although the file says {other}")),
+        );
         values.extend(
             self.scale
                 .map(|scale| format!(", once multiplied by {}", f64::from(scale))),
         );
+
+        let mut warnings = roles.warnings.clone();
+        warnings.extend(overruled.map(|_| values.clone()));
+        warnings.extend(
+            gathered
+                .marks
+                .iter()
+                .filter_map(|marks| marks.contradiction(unit)),
+        );
+        if wants_all_rows && gathered.filtered > 0 {
+            let rows = gathered.filtered;
+            warnings.push(format!("values of channels that are not use, such as export, left out: {rows}; `filter` chooses others"));
+        }
+        let first = [table.describe(), roles.describe(), values];
         gathered
             .understood
-            .splice(..0, [table.describe(), roles.describe(), values.clone()]);
-        let mut trace = SeriesBuilder::new(&table, &roles, self, unit).build(gathered)?;
-        trace.skipped.extend(overruled.map(|_| values));
+            .splice(..0, first.into_iter().chain(roles.unused.clone()));
+        let mut trace = SeriesBuilder::new(table, &roles, self, unit).build(gathered)?;
+        trace.skipped.extend(warnings);
         Ok(trace)
     }
 }

@@ -1,7 +1,7 @@
 //! What the order of a meter's rows shows about their times.
 
 use super::point::Raw;
-use crate::files::InputError;
+use crate::import::error::{ImportError, Result};
 use crate::import::notes::Skips;
 use crate::import::time::{DAY, HOUR};
 
@@ -50,7 +50,7 @@ fn runs_up_to_midnight(day: &[Raw]) -> bool {
 
 /// Refuses times that go from 12 to 1 o'clock and never beyond, as their halves of the day would
 /// pass for repeated rows.
-pub(super) fn refuse_twelve_hours(values: &[Raw]) -> Result<(), InputError> {
+pub(super) fn refuse_twelve_hours(values: &[Raw]) -> Result<()> {
     let hour = |raw: &Raw| clock(raw) / HOUR;
     if !values.iter().all(|raw| (1..=12).contains(&hour(raw))) {
         return Ok(());
@@ -59,7 +59,7 @@ pub(super) fn refuse_twelve_hours(values: &[Raw]) -> Result<(), InputError> {
         on_one_date(&pair[0], &pair[1]) && (hour(&pair[0]), hour(&pair[1])) == (12, 1)
     });
     turns.nth(1).map_or(Ok(()), |pair| {
-        Err(InputError::new(
+        Err(ImportError::new(
             "the times are on a 12-hour clock, but do not say AM or PM",
             "export them with AM and PM or on a 24-hour clock, or add the column that says which to `time`",
         )

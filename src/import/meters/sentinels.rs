@@ -1,14 +1,11 @@
 //! Sentinel values: numbers such as -9999 that stand for "no reading".
 
 use super::point::Raw;
-use crate::files::InputError;
+use crate::import::error::{ImportError, Result};
 use crate::import::number::Decimal;
 
 /// Refuses a number such as -9999 or 65535 that lies far beyond all others of its sign.
-pub(super) fn refuse_sentinels(
-    meters: &[(String, Vec<Raw>)],
-    is_register: bool,
-) -> Result<(), InputError> {
+pub(super) fn refuse_sentinels(meters: &[(String, Vec<Raw>)], is_register: bool) -> Result<()> {
     let all = || meters.iter().flat_map(|(_, values)| values);
     // A register may pass any high number, and its stray values are skipped.
     let is_sentinel =
@@ -28,11 +25,11 @@ pub(super) fn refuse_sentinels(
         return Ok(());
     };
     let number = first.number().to_f64();
-    Err(InputError::new(
-        format!("{number} lies far from the other values, and may mean that there is none"),
-        format!("set `missing = \"{number}\"`, or `missing = []` if it is a reading"),
-    )
-    .at_line(first.line.into()))
+    let cause = format!("{number} lies far from the other values, and may mean that there is none");
+    let question = ImportError::new(cause, "set `missing`").at_line(first.line.into());
+    Err(question
+        .answer(format!("missing = \"{number}\""), "")
+        .answer("missing = []", "it is a reading"))
 }
 
 /// All nines, or the end of the range of an integer of 16 or 32 bits.

@@ -10,11 +10,11 @@ use super::roles::Roles;
 use super::rounding::Rounder;
 use super::sentinels::refuse_sentinels;
 use super::trend::Trend;
-use crate::files::InputError;
+use crate::import::error::{ImportError, Result};
 use crate::import::keys::{Conflicts, Kind, Layout, TraceKeys};
-use crate::import::notes::{Skips, listed, quoted};
+use crate::import::notes::{Skips, listed, quoted, toml_text};
 use crate::import::table::{Table, column_names};
-use crate::import::time::{DAY, show};
+use crate::import::time::{DAY, show, show_offset};
 use crate::import::words::is_sum;
 use crate::units::{Measure, Unit};
 
@@ -82,13 +82,14 @@ impl<'a> SeriesBuilder<'a> {
         }
     }
 
-    pub(super) fn build(mut self, gathered: Gathered) -> Result<Trace, InputError> {
+    pub(super) fn build(mut self, gathered: Gathered) -> Result<Trace> {
         let Gathered {
             mut meters,
             has_offsets,
             lengths,
             mut understood,
             skips,
+            blocks,
             ..
         } = gathered;
         let silent = meters.extract_if(.., |(_, values)| values.is_empty());
@@ -105,8 +106,7 @@ impl<'a> SeriesBuilder<'a> {
         }
         let (first, last) = self.align(&mut meters)?;
         if has_offsets {
-            let (sign, minutes) = (if first.offset < 0 { '-' } else { '+' }, first.offset.abs());
-            let offset = format!("{sign}{:02}:{:02}", minutes / 60, minutes % 60);
+            let offset = show_offset(first.offset);
             understood.push(format!(
                 "times are put on the clock of the first reading, UTC{offset}"
             ));
@@ -124,7 +124,8 @@ impl<'a> SeriesBuilder<'a> {
                 duplicates::keep_whole_sets(&mut points, &mut self.skips);
             }
             let points = duplicates::resolve(&points, !has_offsets, rule, &mut self.skips);
-            let explain = |conflict: Conflict| conflict.explain(self.table, self.roles, &name);
+            let explain =
+                |conflict: Conflict| conflict.explain(self.table, self.roles, &blocks, &name);
             let points =
                 points.map_err(|conflict| explain(conflict).unwrap_or_else(|error| error))?;
             let readings = self.readings(points, midnight, file_step)?;
@@ -132,8 +133,7 @@ impl<'a> SeriesBuilder<'a> {
         }
         self.check_sense(&series)?;
         if self.integrator.used_lengths {
-            let end = column_names(self.roles.end.last().copied());
-            understood.push(format!("each interval lasts until {end}"));
+            understood.push("each interval lasts until the end that its row gives".to_owned());
         }
 
         let mut days = ((last.time - midnight) / DAY + 1) as u32;
@@ -147,7 +147,7 @@ impl<'a> SeriesBuilder<'a> {
             show(first.time),
             show(last.time)
         ));
-        understood.extend(self.totals(&series));
+        understood.extend(self.totals(&series, midnight));
         let skips = skips.iter().chain([&self.skips]);
         let mut skipped: Vec<_> = skips.flat_map(Skips::lines).collect();
         if !silent.is_empty() {
@@ -155,12 +155,6 @@ impl<'a> SeriesBuilder<'a> {
         }
         if !sums.is_empty() {
             skipped.push(format!("sums of other meters skipped: {sums}"));
-        }
-        if !self.roles.non_meters.is_empty() {
-            let non_meters = column_names(self.roles.non_meters.iter().copied());
-            skipped.push(format!(
-                "columns skipped as no meters, unless `value` lists them: {non_meters}"
-            ));
         }
         if is_register && self.trend.is_clearly_no_register() {
             skipped.push(
@@ -189,7 +183,7 @@ impl<'a> SeriesBuilder<'a> {
     }
 
     /// Moves every time to the offset of the earliest, sorts, and gives the earliest and latest.
-    fn align(&self, meters: &mut [(String, Vec<Raw>)]) -> Result<(Raw, Raw), InputError> {
+    fn align(&self, meters: &mut [(String, Vec<Raw>)]) -> Result<(Raw, Raw)> {
         let utc = |raw: &Raw| raw.time - 60 * i64::from(raw.offset);
         let all = || meters.iter().flat_map(|(_, values)| values).copied();
         let ends = all()
@@ -198,13 +192,16 @@ impl<'a> SeriesBuilder<'a> {
         let Some((first, mut last)) = ends else {
             let values = column_names(self.roles.values());
             let cause = format!("no row has both a time and a value in {values}");
-            return Err(InputError::new(cause, "check `time`, `value` and `filter`"));
+            return Err(ImportError::new(
+                cause,
+                "check `time`, `value`, `filter` and `block`",
+            ));
         };
         let shift = 60 * i64::from(first.offset);
         last.time = utc(&last) + shift;
         if last.time - first.time > MAX_YEARS * 366 * DAY {
             let (start, end) = (show(first.time), show(last.time));
-            return Err(InputError::new(
+            return Err(ImportError::new(
                 format!("the times run from {start} here to {end} on line {}, and the limit is {MAX_YEARS} years", last.line),
                 "correct or remove the row whose date is wrong",
             )
@@ -224,7 +221,7 @@ impl<'a> SeriesBuilder<'a> {
         mut points: Vec<Point>,
         midnight: i64,
         file_step: Option<i64>,
-    ) -> Result<Vec<Reading>, InputError> {
+    ) -> Result<Vec<Reading>> {
         self.steps.extend(usual_step(&points));
         self.trend.add(&points);
         if self.keys.kind == Some(Kind::Cumulative) {
@@ -235,7 +232,7 @@ impl<'a> SeriesBuilder<'a> {
                     "a mean in {} needs an interval, but there is only one time",
                     self.unit.name
                 );
-                InputError::new(cause, "check `time` and `unit`").at_line(points[0].line)
+                ImportError::new(cause, "check `time` and `unit`").at_line(points[0].line)
             })?;
             self.integrator
                 .integrate(&mut points, step, &mut self.skips);
@@ -249,7 +246,7 @@ impl<'a> SeriesBuilder<'a> {
                     i32::MAX,
                     self.unit.measure.unit()
                 );
-                InputError::new(
+                ImportError::new(
                     cause,
                     "check `unit` and `kind`, or list the value in `missing`",
                 )
@@ -264,63 +261,100 @@ impl<'a> SeriesBuilder<'a> {
     }
 
     /// Refuses a reading of the file that gives numbers, but plainly the wrong ones.
-    fn check_sense(&self, series: &[Series]) -> Result<(), InputError> {
+    fn check_sense(&self, series: &[Series]) -> Result<()> {
         let (roles, keys, unit) = (self.roles, self.keys, self.unit);
-        let refuse = |cause: &str, fix| Err(self.table.header_error(cause, fix));
+        let ask = |cause: &str, key: &str, answers: &[(&str, &str)]| {
+            let answers = answers
+                .iter()
+                .map(|(value, remark)| (format!("{key} = {value}"), remark.to_string()));
+            Err(self
+                .table
+                .header_error(cause, format!("set `{key}`"))
+                .answers(answers))
+        };
+        let column = roles.sources[0].column;
+        let values = format!(
+            "{} ({})",
+            quoted(column.name()),
+            self.table.examples(column)
+        );
         if keys.meter.is_none()
             && !roles.meter.is_empty()
             && series.len() > 8
             && self.steps.is_empty()
         {
-            return refuse(
-                "the column that seems to name the meters has a new name in every row",
-                "set `meter` to the right column, or to [] if the file is of one meter",
+            let cause = "the column that seems to name the meters has a new name in every row";
+            return ask(
+                cause,
+                "meter",
+                &[
+                    ("[]", "all rows are of one meter"),
+                    (&self.table.key(&roles.meter), "each row is a meter"),
+                ],
             );
         }
         let step = lower_median(self.steps.clone());
         if roles.may_be_a_day && step.is_none_or(|step| step > DAY / 2) {
-            return refuse(
-                &format!(
-                    "these {} columns could be meters, or the intervals of a day: {}",
-                    roles.sources.len(),
-                    column_names(roles.values())
-                ),
-                "set `layout` to \"column-per-meter\" or \"row-per-day\"",
+            let cause = format!(
+                "these columns could be meters, or the intervals of a day: {}",
+                column_names(roles.values())
+            );
+            return ask(
+                &cause,
+                "layout",
+                &[("\"row-per-day\"", ""), ("\"column-per-meter\"", "")],
             );
         }
         if let Some(percent) = self.integrator.doubtful_gaps() {
-            return refuse(
-                &format!("the times are so uneven that {percent}% of the time lies in gaps"),
-                "set `gaps = \"hold\"` if each value holds until the next, or `gaps = \"empty\"` \
-                 if no use is to be counted in them",
+            let cause = format!("the times are so uneven that {percent}% of the time lies in gaps");
+            return ask(
+                &cause,
+                "gaps",
+                &[
+                    ("\"hold\"", "each value holds until the next"),
+                    ("\"empty\"", "no use is counted in a gap"),
+                ],
             );
         }
         if unit.per_seconds.is_some() || keys.kind.is_some() {
             return Ok(());
         }
-        let column = roles.sources[0].column;
         if let Some(sign) = self.trend.sign_of_a_register(column) {
-            return refuse(
-                sign,
-                "set `kind = \"cumulative\"`, or `kind = \"interval\"` if each is the use in its interval",
+            return ask(
+                &format!("{values} could be a register: {sign}"),
+                "kind",
+                &[
+                    ("\"cumulative\"", "all use so far"),
+                    ("\"interval\"", "the use in each interval"),
+                ],
             );
         }
         match Unit::period_in(&column.heading).zip(step) {
             Some((period, step)) if keys.unit.is_none() && 5 * (period - step).abs() > period => {
-                refuse(
-                    &format!(
-                        "the readings are {} apart, unlike the period in {}",
-                        spell(step),
-                        quoted(column.name())
-                    ),
-                    "set `unit` to a rate such as kWh/d, or to an amount if each is the use in its interval",
+                let cause = format!(
+                    "the readings are {} apart, unlike the period in {values}",
+                    spell(step)
+                );
+                let rate = Unit::named(&format!("{}/d", unit.name)).filter(|_| period == DAY);
+                let [rate, amount] =
+                    [rate, Some(unit)].map(|unit| unit.map(|unit| toml_text(unit.name)));
+                let answers = [
+                    rate.as_deref().map(|rate| (rate, "a mean")),
+                    amount
+                        .as_deref()
+                        .map(|amount| (amount, "the use in each interval")),
+                ];
+                ask(
+                    &cause,
+                    "unit",
+                    &Vec::from_iter(answers.into_iter().flatten()),
                 )
             }
             _ => Ok(()),
         }
     }
 
-    fn totals(&self, series: &[Series]) -> Vec<String> {
+    fn totals(&self, series: &[Series], midnight: i64) -> Vec<String> {
         let readings = || series.iter().flat_map(|series| &series.readings);
         let amounts = || readings().map(|reading| i64::from(reading.amount));
         let (meters, readings, total) = (series.len(), amounts().count(), amounts().sum::<i64>());
@@ -328,6 +362,23 @@ impl<'a> SeriesBuilder<'a> {
             "meters: {meters}, readings: {readings}, total: {total} {}",
             self.unit.measure.unit()
         )];
+        lines.push(format!(
+            "the first readings of meter {}:",
+            quoted(&series[0].name)
+        ));
+        lines.extend(
+            series[0]
+                .readings
+                .iter()
+                .take(3)
+                .map(|&Reading { second, amount }| {
+                    format!(
+                        "  {}  {amount} {}",
+                        show(midnight + i64::from(second)),
+                        self.unit.measure.unit()
+                    )
+                }),
+        );
         let named = listed(series.iter().map(|series| &series.name));
         lines.extend((meters > 1).then(|| format!("the meters are {named}")));
         let step = lower_median(self.steps.clone());

@@ -58,11 +58,11 @@ impl Trend {
             || column.mentions(METER) && column.mentions("reading read")
             || (0..3).any(|tariff| column.heading.contains(&format!(".8.{tariff}")));
         if creeps || only_rises && rises >= 8 {
-            Some("the values keep creeping upwards, as those of a register do")
+            Some("the values keep creeping upwards")
         } else if named && (2 * falls <= rises || nearly_all(small))
             || hinted && (nearly_all(small) && 3 * falls < 2 * rises || only_rises && rises >= 2)
         {
-            Some("the heading and the values could be those of a register")
+            Some("the heading says so, and the values allow it")
         } else {
             None
         }

@@ -1,12 +1,12 @@
 //! The unit of the values: as a key gives it, or as the file states it.
 
 use super::roles::Roles;
-use crate::files::InputError;
-use crate::import::keys::Layout;
+use crate::import::error::{ImportError, Result};
+use crate::import::keys::{Layout, TraceKeys};
 use crate::import::notes::quoted;
 use crate::import::number::is_number;
 use crate::import::table::{Column, Row, Table};
-use crate::import::words::{UNIT, USE, is_among, words};
+use crate::import::words::{UNIT, USE, any_among, is_among, words};
 use crate::units::Unit;
 
 /// The unit of the values, and who says so.
@@ -14,7 +14,7 @@ pub(super) struct ValueUnit {
     pub unit: Unit,
     pub by: &'static str,
     /// What the file states, if the key says otherwise.
-    pub overruled: Option<Unit>,
+    pub overruled: Option<String>,
 }
 
 impl ValueUnit {
@@ -22,39 +22,41 @@ impl ValueUnit {
     pub(super) fn find(
         table: &Table,
         roles: &Roles<'_>,
-        given: Option<Unit>,
+        keys: &TraceKeys,
         in_rows: Option<&str>,
-    ) -> Result<Self, InputError> {
+    ) -> Result<Self> {
         let headed = in_headings(table, roles)?;
-        let stated = match in_rows.map(Unit::named) {
-            Some(unit) => unit.map(|unit| (unit, "each row")),
-            None => headed
-                .map(|unit| (unit, "the header"))
-                .or_else(|| Some((above_header(table, roles)?, "a line above the header"))),
+        let by_rows = in_rows.and_then(Unit::in_cell);
+        let above = || above_header(table, roles).filter(|_| in_rows.is_none());
+        let stated = by_rows
+            .map(|unit| (unit, "each row"))
+            .or(headed.map(|unit| (unit, "the header")))
+            .or_else(|| Some((above()?, "a line above the header")));
+        let first = roles.sources[0].column;
+        let beneath = table.units.as_ref().map(|row| row.cell(first.index));
+        let mut headings = beneath.into_iter().chain([first.heading.as_str()]);
+        let foreign = in_rows
+            .filter(|_| by_rows.is_none())
+            .or(headings.find(|text| Unit::is_foreign_in(text)));
+        let Some((unit, by)) = keys.unit.map(|unit| (unit, "`unit`")).or(stated) else {
+            return Err(ask(table, first, foreign));
         };
-        let (unit, by) = given
-            .map(|unit| (unit, "`unit`"))
-            .or(stated)
-            .ok_or_else(|| {
-                table.header_error(
-                "the file does not state a known unit for its values",
-                format!(
-                    "set `unit` to one of {}; for any other, also set `scale` to how many of that \
-                     unit it is, such as 29.3071 with kWh for therms",
-                    Unit::all()
-                ),
-            )
-            })?;
-        if let Some(other) = headed.filter(|&other| given.is_none() && other != unit) {
+        if let Some(other) = headed.filter(|&other| keys.unit.is_none() && other != unit) {
             let cause = format!(
                 "the rows say {}, but the header says {}",
                 unit.name, other.name
             );
-            return Err(table.header_error(cause, "set `unit` to the one that is right"));
+            return Err(table
+                .header_error(cause, "set `unit`")
+                .answers([unit.name, other.name].map(answer)));
         }
-        let overruled = stated
+        let other = stated
             .map(|(other, _)| other)
-            .filter(|&other| other != unit);
+            .into_iter()
+            .chain(headed)
+            .find(|&other| other != unit);
+        let foreign = foreign.filter(|_| keys.scale.is_none()).map(quoted);
+        let overruled = other.map(|other| other.name.to_owned()).or(foreign);
         Ok(Self {
             unit,
             by,
@@ -63,8 +65,34 @@ impl ValueUnit {
     }
 }
 
+fn answer(unit: &str) -> (String, String) {
+    (format!("unit = \"{unit}\""), String::new())
+}
+
+/// No plain unit is offered for values that the file says are in a `foreign` one.
+fn ask(table: &Table, column: &Column, foreign: Option<&str>) -> ImportError {
+    let (name, examples) = (quoted(column.name()), table.examples(column));
+    let said = foreign
+        .map(|text| format!(" ({} is none)", quoted(text)))
+        .unwrap_or_default();
+    let cause =
+        format!("the file does not state a known unit{said} for the values in {name}: {examples}");
+    let fix = format!(
+        "set `unit` to one of {}; for any other, also set `scale` to how many of that unit it is",
+        Unit::all()
+    );
+    let question = table.header_error(cause, fix);
+    match foreign.map(words) {
+        None => question.answers(["Wh", "kWh", "W", "kW", "L", "m3"].map(answer)),
+        Some(words) if any_among(&words, "therm therms thm") => {
+            question.answer("unit = \"kWh\"\nscale = 29.3071", "both lines: therms")
+        }
+        Some(_) => question,
+    }
+}
+
 /// The unit in or beneath the headings. That of one meter says nothing of another.
-fn in_headings(table: &Table, roles: &Roles<'_>) -> Result<Option<Unit>, InputError> {
+fn in_headings(table: &Table, roles: &Roles<'_>) -> Result<Option<Unit>> {
     let unit_of = |column: &Column| {
         let beneath = || Unit::stated_in(table.units.as_ref()?.cell(column.index));
         Unit::stated_in(&column.heading).or_else(beneath)

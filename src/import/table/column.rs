@@ -53,6 +53,11 @@ impl Column {
         vocabularies.iter().any(|words| self.mentions(words))
     }
 
+    /// Whether the first rows have numbers in it, or nothing.
+    pub(crate) fn holds_numbers(&self) -> bool {
+        matches!(self.content, Content::Number | Content::Nothing)
+    }
+
     pub(crate) fn words(&self) -> &[String] {
         &self.words
     }

@@ -4,15 +4,18 @@ use indexmap::IndexMap;
 
 use super::row::Row;
 use super::stream::Table;
-use crate::files::InputError;
+use crate::import::error::{ImportError, Result};
 use crate::import::keys::Words;
-use crate::import::notes::quoted;
+use crate::import::notes::{listed, quoted};
 use crate::import::number::is_missing;
+use crate::import::words::plain_spaces;
 
+#[derive(Clone)]
 pub(crate) struct Filter {
     conditions: Vec<Condition>,
 }
 
+#[derive(Clone)]
 struct Condition {
     column: usize,
     /// In lower case, each with whether a row has matched it.
@@ -20,18 +23,18 @@ struct Condition {
 }
 
 impl Filter {
-    pub(crate) fn new(table: &Table, key: &IndexMap<String, Words>) -> Result<Self, InputError> {
+    pub(crate) fn new(table: &Table, key: &IndexMap<String, Words>) -> Result<Self> {
         let conditions = key.iter().map(|(name, Words(values))| {
             let patterns = values
                 .iter()
-                .map(|value| (value.trim().to_lowercase(), false));
+                .map(|value| (plain_spaces(value.trim()).to_lowercase(), false));
             Ok(Condition {
                 column: table.find(name, "filter")?.index,
                 patterns: patterns.collect(),
             })
         });
         Ok(Self {
-            conditions: conditions.collect::<Result<_, InputError>>()?,
+            conditions: conditions.collect::<Result<_>>()?,
         })
     }
 
@@ -44,7 +47,7 @@ impl Filter {
     pub(crate) fn keeps(&mut self, row: &Row) -> bool {
         let mut keeps = true;
         for condition in &mut self.conditions {
-            let cell = row.cell(condition.column).to_lowercase();
+            let cell = plain_spaces(row.cell(condition.column)).to_lowercase();
             let mut any = false;
             for (pattern, matched) in &mut condition.patterns {
                 if fits(pattern, &cell) {
@@ -57,13 +60,16 @@ impl Filter {
     }
 
     /// Refuses a value that no row had: a misspelt one would lose its rows unnoticed.
-    pub(crate) fn finish(&self, table: &Table) -> Result<(), InputError> {
+    pub(crate) fn finish(&self, table: &Table) -> Result<()> {
         for Condition { column, patterns } in &self.conditions {
             if let Some((pattern, _)) = patterns.iter().find(|(_, matched)| !matched) {
                 let name = quoted(table.columns[*column].name());
-                return Err(InputError::new(
+                return Err(ImportError::new(
                     format!("no row has {} in the column {name}", quoted(pattern)),
-                    format!("let `filter` choose among {}", table.values_of(*column)?),
+                    format!(
+                        "let `filter` choose among {}",
+                        listed(table.values_of(&table.columns[*column])?)
+                    ),
                 ));
             }
         }

@@ -1,7 +1,7 @@
 //! The numbers of a table, under one decimal mark.
 
 use super::stream::Table;
-use crate::files::InputError;
+use crate::import::error::{ImportError, Result};
 use crate::import::keys::DecimalMark;
 use crate::import::notes::quoted;
 use crate::import::number::{Decimal, is_number, mark_shown_by};
@@ -24,7 +24,7 @@ impl<'a> Numbers<'a> {
     }
 
     /// The number in `cell`, or `None` if it is not one.
-    pub(crate) fn parse(&mut self, cell: &str, line: u64) -> Result<Option<Decimal>, InputError> {
+    pub(crate) fn parse(&mut self, cell: &str, line: u64) -> Result<Option<Decimal>> {
         if self.mark.is_none() && cell.contains(['.', ',']) && is_number(cell) {
             self.mark = Some(self.find_mark(cell, line)?);
         }
@@ -35,18 +35,18 @@ impl<'a> Numbers<'a> {
     }
 
     /// The error for a cell that is not a number.
-    pub(crate) fn refuse(&self, cell: &str, line: u64, fix: &str) -> InputError {
+    pub(crate) fn refuse(&self, cell: &str, line: u64, fix: &str) -> ImportError {
         match (self.mark, mark_shown_by(cell)) {
-            (Some(mark), Some(_)) => InputError::new(
+            (Some(mark), Some(_)) => ImportError::new(
                 format!("{} is not a number in a file with {mark}", quoted(cell)),
                 "use one decimal mark throughout, or set `decimal`",
             ),
-            _ => InputError::new(format!("{} is not a number", quoted(cell)), fix),
+            _ => ImportError::new(format!("{} is not a number", quoted(cell)), fix),
         }
         .at_line(line)
     }
 
-    fn find_mark(&self, open: &str, line: u64) -> Result<DecimalMark, InputError> {
+    fn find_mark(&self, open: &str, line: u64) -> Result<DecimalMark> {
         let mut rows = self.table.rows()?;
         while let Some(row) = rows.next()? {
             let mut cells = self.columns.iter().map(|&column| row.cell(column));
@@ -58,10 +58,19 @@ impl<'a> Numbers<'a> {
         if self.table.source.separator == Some(b',') && !open.contains(',') {
             return Ok(DecimalMark::Point);
         }
-        Err(InputError::new(
-            format!("{} could have three decimals or be in the thousands, and no other cell shows which", quoted(open)),
-            r#"set `decimal = "."` or `decimal = ","`"#,
-        )
-        .at_line(line))
+        let cause = format!(
+            "{} could have three decimals or be in the thousands",
+            quoted(open)
+        );
+        let error =
+            ImportError::new(cause, "set `decimal`, as no other cell shows which").at_line(line);
+        let answer = |mark, name| {
+            let meaning = Decimal::parse(open, mark).map_or(0.0, Decimal::to_f64);
+            (format!("decimal = \"{name}\""), format!("it is {meaning}"))
+        };
+        Err(error.answers([
+            answer(DecimalMark::Point, '.'),
+            answer(DecimalMark::Comma, ','),
+        ]))
     }
 }

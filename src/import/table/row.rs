@@ -5,7 +5,7 @@ use std::rc::Rc;
 use csv::StringRecord;
 
 use super::column::Column;
-use crate::files::InputError;
+use crate::import::error::{ImportError, Result};
 use crate::import::number::is_overflow;
 
 /// A row of a table.
@@ -14,6 +14,8 @@ pub(crate) struct Row {
     /// The line on which it starts, counted from 1.
     pub line: u64,
     pub record: StringRecord,
+    /// Whether a repeat of the header stands above it.
+    pub follows_header: bool,
 }
 
 impl Row {
@@ -26,9 +28,16 @@ impl Row {
         self.record.iter().map(clean)
     }
 
+    /// Replaces the line and the cells.
+    pub(crate) fn set<'a>(&mut self, line: u64, cells: impl IntoIterator<Item = &'a str>) {
+        self.line = line;
+        self.record.clear();
+        self.record.extend(cells);
+    }
+
     /// An error at this row's line.
-    pub(crate) fn error(&self, cause: impl Into<String>, fix: impl Into<String>) -> InputError {
-        InputError::new(cause, fix).at_line(self.line)
+    pub(crate) fn error(&self, cause: impl Into<String>, fix: impl Into<String>) -> ImportError {
+        ImportError::new(cause, fix).at_line(self.line)
     }
 
     pub(crate) fn width(&self) -> usize {
@@ -86,19 +95,38 @@ fn clean(cell: &str) -> &str {
 /// One pass over the lines of a file: titles, header and data alike.
 pub(crate) trait Records {
     /// Fills `row` with the next line, and says whether there was one.
-    fn next(&mut self, row: &mut Row) -> Result<bool, InputError>;
+    fn next(&mut self, row: &mut Row) -> Result<bool>;
 }
 
-/// What a format makes of a file: its lines, as often as they are needed.
+/// What a format makes of a file: its lines, as often as they are needed. A format that names the
+/// columns itself gives their names as line 0.
 #[derive(Clone)]
 pub(crate) struct Source {
-    pub open: Rc<dyn Fn() -> Result<Box<dyn Records>, InputError>>,
+    pub open: Rc<dyn Fn() -> Result<Box<dyn Records>>>,
     /// The format, in words.
     pub format: String,
+    /// The keys that the format settles, as TOML. The user's own keys overrule them.
+    pub implied: String,
     /// Of delimited text.
     pub separator: Option<u8>,
     /// Whether the text is not Unicode, and no key names its encoding.
     pub is_encoding_assumed: bool,
+}
+
+impl Source {
+    /// For a format whose cells do not come from delimited text.
+    pub(crate) fn new<R: Records + 'static>(
+        format: &str,
+        open: impl Fn() -> Result<R> + 'static,
+    ) -> Self {
+        Self {
+            open: Rc::new(move || Ok(Box::new(open()?))),
+            format: format.to_owned(),
+            implied: String::new(),
+            separator: None,
+            is_encoding_assumed: false,
+        }
+    }
 }
 
 /// Which of the rows that start with `#` are comments.

@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use super::column::Column;
 use super::row::{Comments, Records, Row, Source};
-use crate::files::InputError;
+use crate::import::error::{ImportError, Result};
 use crate::import::keys::Words;
-use crate::import::notes::{Skips, listed, quoted, unknown_name};
+use crate::import::notes::{Skips, listed, quoted, toml_text, unknown_name};
+use crate::import::number::is_missing;
 use crate::import::words::words;
 
 pub(crate) struct Table {
@@ -24,7 +25,7 @@ pub(crate) struct Table {
 
 impl Table {
     /// Streams the rows from the start.
-    pub(crate) fn rows(&self) -> Result<Rows<'_>, InputError> {
+    pub(crate) fn rows(&self) -> Result<Rows<'_>> {
         Ok(Rows {
             table: self,
             records: (self.source.open)()?,
@@ -40,7 +41,7 @@ impl Table {
     }
 
     /// The column that `key` names, by heading in any letter case and spacing, or by number.
-    pub(crate) fn find(&self, name: &str, key: &str) -> Result<&Column, InputError> {
+    pub(crate) fn find(&self, name: &str, key: &str) -> Result<&Column> {
         let name = name.trim();
         let (lower, letters) = (name.to_lowercase(), words(name).concat());
         let tests: [&dyn Fn(&Column) -> bool; 4] = [
@@ -70,7 +71,7 @@ impl Table {
         Err(unknown_name(key, "column", name, &known).at_line(self.header_line()))
     }
 
-    pub(crate) fn find_all(&self, names: &Words, key: &str) -> Result<Vec<&Column>, InputError> {
+    pub(crate) fn find_all(&self, names: &Words, key: &str) -> Result<Vec<&Column>> {
         names.0.iter().map(|name| self.find(name, key)).collect()
     }
 
@@ -78,32 +79,74 @@ impl Table {
         &self,
         cause: impl Into<String>,
         fix: impl Into<String>,
-    ) -> InputError {
-        InputError::new(cause, fix).at_line(self.header_line())
+    ) -> ImportError {
+        ImportError::new(cause, fix).at_line(self.header_line())
     }
 
     fn header_line(&self) -> u64 {
         self.header.as_ref().unwrap_or(&self.sample[0]).line
     }
 
-    /// The different values of a column, listed for a message.
-    pub(crate) fn values_of(&self, column: usize) -> Result<String, InputError> {
+    /// The different values of a column, in order; at most a thousand.
+    pub(crate) fn values_of(&self, column: &Column) -> Result<BTreeSet<String>> {
         let (mut values, mut rows) = (BTreeSet::new(), self.rows()?);
-        while let Some(row) = rows.next()? {
-            if !values.contains(row.cell(column)) {
-                values.insert(row.cell(column).to_owned());
+        while let Some(row) = rows.next()?.filter(|_| values.len() < 1000) {
+            if !values.contains(row.cell(column.index)) {
+                values.insert(row.cell(column.index).to_owned());
             }
         }
-        Ok(listed(values))
+        Ok(values)
+    }
+
+    /// The first values of a column, for a message.
+    pub(crate) fn examples(&self, column: &Column) -> String {
+        listed(self.cells(column).filter(|cell| !is_missing(cell)).take(3))
+    }
+
+    /// How a key names these columns in TOML: by heading where that is clear, else by number.
+    pub(crate) fn key(&self, columns: &[&Column]) -> String {
+        let one = |column: &&Column| match self.find(&column.heading, "") {
+            Ok(_) if !column.heading.is_empty() => toml_text(&column.heading),
+            _ => toml_text(&(column.index + 1).to_string()),
+        };
+        match columns {
+            [column] => one(column),
+            _ => format!("[{}]", Vec::from_iter(columns.iter().map(one)).join(", ")),
+        }
+    }
+
+    /// The question which of some columns `key` is to name.
+    pub(crate) fn ask_which(&self, key: &str, columns: &[&Column], fix: &str) -> ImportError {
+        let names = column_names(columns.iter().copied());
+        let answer = |&column| {
+            (
+                format!("{key} = {}", self.key(&[column])),
+                self.examples(column),
+            )
+        };
+        self.header_error(
+            format!("more than one column could be the {key}: {names}"),
+            fix,
+        )
+        .answers(columns.iter().map(answer))
     }
 
     /// The format and the header, in words.
     pub(crate) fn describe(&self) -> String {
-        let header = match &self.header {
-            Some(row) => format!("column names on line {}", row.line),
+        let header = match self.header.as_ref().map(|row| row.line) {
+            Some(0) => format!("read as the columns {}", column_names(&self.columns)),
+            Some(line) => format!("column names on line {line}"),
             None => "no column names".to_owned(),
         };
-        format!("{}, {header}", self.source.format)
+        let Source {
+            format, implied, ..
+        } = &self.source;
+        let with = if implied.is_empty() {
+            ""
+        } else {
+            "; unless keys say otherwise, "
+        };
+        format!("{format}, {header}{with}{}", implied.replace('\n', ", "))
     }
 }
 
@@ -122,13 +165,14 @@ pub(crate) struct Rows<'a> {
 }
 
 impl Rows<'_> {
-    pub(crate) fn next(&mut self) -> Result<Option<&Row>, InputError> {
+    pub(crate) fn next(&mut self) -> Result<Option<&Row>> {
         let (table, row, skips) = (self.table, &mut self.row, &mut self.skips);
         let width = table.columns.len();
         let above = table.units.as_ref().or(table.header.as_ref());
         let start = above.map_or(0, |row| row.line);
         let header = table.header.as_ref();
         let is_header = |row: &Row| header.is_some_and(|header| header.cells().eq(row.cells()));
+        row.follows_header = false;
         while self.records.next(row)? {
             if row.line <= start {
                 continue;
@@ -137,6 +181,7 @@ impl Rows<'_> {
                 skips.note("empty rows skipped", row.line);
             } else if is_header(row) {
                 skips.note("repeats of the header skipped", row.line);
+                row.follows_header = true;
             } else if table.comments.include(row) {
                 skips.note("comments skipped", row.line);
             } else if row.swallowed_rows(table.source.separator, width) {

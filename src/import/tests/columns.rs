@@ -256,5 +256,5 @@ fn a_number_that_never_changes_may_name_the_meter() {
     let trace = trace("unit = 'Wh'", file(4711)).unwrap();
     assert_eq!(trace.meters[0].name, "4711");
     assert_eq!(amounts(&trace), [0, 1, 0, 1, 0, 1, 0, 1, 0]);
-    assert_refused(super::trace("unit = 'Wh'", file(0)), 1, &["`value`"]);
+    assert_eq!(total("unit = 'Wh'", file(0)), 4);
 }

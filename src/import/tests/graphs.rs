@@ -189,3 +189,130 @@ fn x_and_y_are_metres_only_if_they_make_a_city() {
         })
     );
 }
+
+pub(super) const GML: &str = r#"Creator "a program"
+# A comment
+graph [
+  directed 1
+  stats [ nodes 4 ]
+  node [ id 0 label "P&#228;rnu" lat 58.5 lon 24.5 graphics [ x 1.0 y -2E3 ] ]
+  node [ id 1 label "Hub [1]" role "router" ]
+  node [ id 2 ]
+  edge [ source 0 target 1 LinkSpeed "100" LinkSpeedUnits "M" delay_ms 2 ]
+  edge [ source 1 target 0 LinkSpeed "100" LinkSpeedUnits "M" delay_ms 2 ]
+  edge [ source 1 target 2 LinkSpeed 2.5 LinkSpeedUnits "G" ]
+]"#;
+
+fn speeds(settings: &str, graph: &str) -> Vec<Option<f64>> {
+    let links = backbone(settings, graph).unwrap().links;
+    links.iter().map(|link| link.bits_per_second).collect()
+}
+
+#[test]
+fn gml_gives_the_same_things_as_graphml() {
+    let Backbone {
+        nodes,
+        links,
+        skipped,
+        ..
+    } = backbone("", GML).unwrap();
+    assert_eq!(
+        Vec::from_iter(nodes.iter().map(|node| &node.name)),
+        ["Pärnu", "Hub [1]", "2"]
+    );
+    assert_eq!(
+        (nodes[0].place.is_some(), &nodes[1].role),
+        (true, &Role::Router)
+    );
+    assert_eq!(
+        (links[0].latency, skipped),
+        (Some(Span::MILLISECOND * 2), vec![])
+    );
+    for (from, to, line, words) in [
+        ("id 2 ]", "id ]", 8, "a key and its value"),
+        ("id 2 ]", "id 1 ]", 8, "used before"),
+        ("target 2", "target 7", 11, "not the id"),
+        ("\"G\" ]\n]", "\"G\" ]", 12, "never closed"),
+        ("\n]", "\n] graph [ ]", 12, "more than one graph"),
+    ] {
+        assert_refused(backbone("", GML.replace(from, to)), line, &[words]);
+    }
+}
+
+#[test]
+fn opposite_directed_edges_are_one_link() {
+    assert_eq!(speeds("", GML), [Some(1e8), Some(2.5e9)]);
+    assert_eq!(
+        speeds("", &GML.replace("directed 1", "directed 0")).len(),
+        3
+    );
+    let uneven = GML.replace("target 0 LinkSpeed \"100\"", "target 0 LinkSpeed 10");
+    assert_eq!(speeds("", &uneven), [Some(1e7), Some(2.5e9)]);
+    assert_says(&backbone("", uneven).unwrap().skipped, "directions differ");
+
+    let back = |edge: &str| GRAPH.replace(r#"<edge source="1" target="1"/>"#, edge);
+    let paired = backbone(
+        "",
+        back(r#"<edge source="1" target="0"><data key="e">0.5</data></edge>"#),
+    );
+    assert_eq!(paired.unwrap().links, backbone("", GRAPH).unwrap().links);
+    assert_eq!(
+        speeds(
+            "",
+            &back(r#"<edge source="1" target="0" directed="false"/>"#)
+        )
+        .len(),
+        5
+    );
+}
+
+#[test]
+fn a_unit_attribute_counts() {
+    let expected = [Some(1e8), Some(2.5e9)];
+    for name in ["link_speed_unit", "bandwidthUnits", "unit"] {
+        let graph = GML
+            .replace("LinkSpeedUnits", name)
+            .replace("\"M\"", "\"Mbps\"");
+        assert_eq!(speeds("", &graph), expected, "{name}");
+    }
+    let whole = GML
+        .replace("LinkSpeedUnits \"M\"", "")
+        .replace("directed 1", "directed 1 LinkSpeedUnits \"M\"");
+    assert_eq!(speeds("", &whole), expected);
+    assert_eq!(speeds("bandwidth_unit = 'Mbit/s'", GML), expected);
+    for (keys, words) in [
+        ("bandwidth_unit = 'Mbit/s'", "1 (on line 11)"),
+        ("latency_unit = 's'", "`latency_unit` disagree"),
+    ] {
+        assert_says(&backbone(keys, GML).unwrap().skipped, words);
+    }
+}
+
+#[test]
+fn the_speed_of_a_road_is_no_bandwidth() {
+    let roads = GML
+        .replace("LinkSpeedUnits", "lanes")
+        .replace("LinkSpeed", "speed_kph");
+    assert_eq!(speeds("", &roads), [None, None]);
+}
+
+#[test]
+fn a_key_keeps_the_largest_component() {
+    let graph = GML.replace(
+        "node [ id 1",
+        "node [ id 8 ] node [ id 9 ] edge [ source 8 target 9 ] node [ id 1",
+    );
+    assert_eq!(answers(backbone("", &graph)), ["largest_component = true"]);
+    let (kept, whole) = (
+        backbone("largest_component = true", graph).unwrap(),
+        backbone("", GML).unwrap(),
+    );
+    assert_eq!((kept.nodes, kept.links), (whole.nodes, whole.links));
+    assert_says(&kept.skipped, "left out: \"8\", \"9\"");
+}
+
+#[test]
+fn comments_do_not_hide_a_value() {
+    let graph = GRAPH.replace("1Gb/s", "<!-- new -->1<![CDATA[Gb]]><!-- 2024 -->/s");
+    assert_eq!(speeds("", &graph)[0], Some(1e9));
+}

@@ -69,7 +69,7 @@ fn broken_rows_are_refused_at_their_line() {
         ("a,2024-01-02,0,5", "4 cells"),
         ("\"a,2024-01-02,5", "quotation mark"),
         ("a,2024-02-30,5", "not a date"),
-        ("a,2024-01-02,five", "missing = \"five\""),
+        ("a,2024-01-02,five", "missing = [\"five\"]"),
         (",2024-01-02,5", "names no meter"),
         ("a,2024-01-02,1e99", "too large"),
         ("a,2024-01-02,3000000000", "limit"),
@@ -226,7 +226,7 @@ fn mixed_channels_are_refused_even_where_their_values_agree() {
     assert_refused(
         trace("", content),
         3,
-        &["line 2", "filter = { \"type\"", "\"in\", \"out\""],
+        &["line 2", "filter.\"type\" = \"in\""],
     );
 }
 
@@ -255,29 +255,5 @@ fn conflicting_rows_need_a_rule() {
     for (rule, amount) in [("first", 5), ("last", 7), ("sum", 12)] {
         let trace = trace(&format!("conflicts = '{rule}'"), content).unwrap();
         assert_eq!((amounts(&trace), trace.skipped.len()), (vec![amount], 1));
-    }
-}
-
-#[test]
-fn a_layout_that_is_not_read_is_named() {
-    for (content, words) in [
-        (
-            "100,NEM12,202401200000,A,B\n200,61,E1,E1,E1,N1,7,kWh,30,\n300,20240115,1,2\n900\n",
-            "NEM12",
-        ),
-        (
-            "meter,2024-01-01,2024-01-02\na,1,2\nb,3,4\n",
-            "dates are the headings",
-        ),
-        (
-            "time,2024-01-01,2024-01-02\n0:00,1,2\n0:30,3,4\n",
-            "dates are the headings",
-        ),
-    ] {
-        assert_refused(
-            trace("unit = 'Wh'", content),
-            1,
-            &[words, "a row per reading"],
-        );
     }
 }

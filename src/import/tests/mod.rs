@@ -4,14 +4,18 @@ mod clocks;
 mod columns;
 mod dates;
 mod days;
+mod evidence;
+mod formats;
 mod graphs;
 mod layouts;
 mod positions;
 mod properties;
+mod questions;
 mod real_data;
 mod registers;
 mod units;
 mod values;
+mod workbooks;
 
 use std::fmt::Debug;
 use std::path::Path;
@@ -33,7 +37,9 @@ fn in_file<T>(content: impl AsRef<[u8]>, read: impl FnOnce(&Path) -> T) -> T {
 }
 
 fn trace(settings: &str, content: impl AsRef<[u8]>) -> Result<Trace, InputError> {
-    in_file(content, |path| keys::<TraceKeys>(settings).load(path))
+    in_file(content, |path| {
+        keys::<TraceKeys>(settings).load_for(path, "electricity")
+    })
 }
 
 fn sites(settings: &str, content: impl AsRef<[u8]>) -> Result<Vec<Site>, InputError> {
@@ -106,4 +112,28 @@ fn assert_refused<T: Debug>(
 #[track_caller]
 fn assert_says(lines: &[String], words: &str) {
     assert!(lines.iter().any(|line| line.contains(words)), "{lines:#?}");
+}
+
+/// The lines of TOML that a refusal offers, without their remarks.
+#[track_caller]
+fn answers<T: Debug>(result: Result<T, InputError>) -> Vec<String> {
+    let fix = result.unwrap_err().fix;
+    let lines = fix
+        .lines()
+        .filter_map(|line| line.strip_prefix("# "))
+        .skip(1);
+    lines
+        .map(|line| line.split("    # ").next().unwrap().to_owned())
+        .collect()
+}
+
+#[track_caller]
+fn warnings(settings: &str, content: impl AsRef<[u8]>) -> Vec<String> {
+    trace(settings, content).unwrap().skipped
+}
+
+fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    std::io::Write::write_all(&mut packer, bytes.as_ref()).unwrap();
+    packer.finish().unwrap()
 }

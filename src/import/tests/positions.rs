@@ -54,7 +54,7 @@ fn metres_on_a_plane() {
 #[test]
 fn degrees_are_not_taken_for_metres() {
     let content = "X,Y\n144.9,-37.8\n145.0,-37.9\n";
-    assert_refused(sites("", content), None, &["longitude = \"x\""]);
+    assert_refused(sites("", content), None, &["longitude = \"X\""]);
     assert_eq!(
         sites("latitude = 'y'\nlongitude = 'x'", content).unwrap()[0],
         site(None, -37.8, 144.9)
@@ -88,6 +88,7 @@ fn rows_that_are_left_out_are_reported() {
     let Positions {
         sites: found,
         skipped,
+        ..
     } = positions("", content).unwrap();
     assert_eq!(
         *found,
@@ -137,7 +138,7 @@ fn a_name_in_another_code_page_needs_the_key() {
 #[test]
 fn a_row_without_a_position_is_refused_unless_it_is_filtered_out() {
     let content = "id,lat,lon\na,1,2\nb,,\nc,NaN,NaN\n";
-    assert_refused(sites("", content), 3, &["filter = { \"lat\" = \"*\" }"]);
+    assert_refused(sites("", content), 3, &["filter.\"lat\" = \"*\""]);
     assert_eq!(
         sites("filter.lat = '*'", content).unwrap(),
         [site(Some("a"), 1.0, 2.0)]
@@ -164,4 +165,46 @@ fn whatever_could_be_degrees_needs_a_key() {
     ] {
         assert_refused(sites("", content), None, &["`longitude`", "`unit`"]);
     }
+}
+
+#[test]
+fn stray_positions_are_named() {
+    let city = "name,lat,lon\na,48.1,11.5\nb,48.11,11.51\nc,48.12,11.49\nd,48.09,11.52\n";
+    assert_eq!(positions("", city).unwrap().skipped, [""; 0]);
+    for stray in ["-48.1,11.5", "11.5,48.1", "48.1,1.15"] {
+        assert_says(
+            &positions("", format!("{city}e,{stray}\n")).unwrap().skipped,
+            "e on line 6",
+        );
+    }
+    let fiji = "lat,lon\n-16.8,179.99\n-16.81,-179.99\n-16.82,179.98\n";
+    assert_eq!(positions("", fiji).unwrap().skipped, [""; 0]);
+}
+
+#[test]
+fn repeated_positions_are_named_or_merged() {
+    let content = "id,lat,lon\na,1,2\nb,1.0,2.00\nc,1,2.01\n";
+    let read = |keys| {
+        positions(keys, content)
+            .map(|read| (read.sites.len(), read.skipped.concat()))
+            .unwrap()
+    };
+    assert!(matches!(read(""), (3, warning) if warning.contains("`merge = true`: 1 (on line 3)")));
+    assert_eq!(
+        (read("merge = true").0, read("merge = false")),
+        (2, (3, String::new()))
+    );
+}
+
+#[test]
+fn a_column_of_units_counts_and_a_key_against_the_file_is_a_warning() {
+    let content = "x,y,unit\n0,0,km\n3,4,km\n";
+    assert_eq!(
+        sites("", content).unwrap()[1].place,
+        Place::Plane { x: 3e3, y: 4e3 }
+    );
+    assert_says(
+        &positions("unit = 'mi'", content).unwrap().skipped,
+        "the file says km",
+    );
 }

@@ -12,7 +12,9 @@ use crate::units::Unit;
 
 /// Runs a property on the same cases every time. `PROPTEST_CASES` sets how many.
 fn check<S: Strategy>(strategy: S, property: impl Fn(S::Value)) {
+    let cases = std::env::var("PROPTEST_CASES").map_or(100, |cases| cases.parse().unwrap());
     let config = ProptestConfig {
+        cases,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -24,7 +26,20 @@ fn check<S: Strategy>(strategy: S, property: impl Fn(S::Value)) {
     result.unwrap();
 }
 
-const METER_FILES: [(&str, &str); 11] = [
+const METER_FILES: [(&str, &str); 15] = [
+    ("", formats::NEM12),
+    (
+        "unit = 'Wh'",
+        "id,flag,2024/1/13,2024/1/14\na,0,1.5,2\nb,1,,4\n",
+    ),
+    (
+        "time_format = 'cer'",
+        "1392 29803 0.5\n1392 29805 0.25\n1392 29850 1\n",
+    ),
+    (
+        "",
+        "period,W\n2024-W01-1T00.5Z/PT15M,60\nPT1H/2024-001T02:00Z,60\n",
+    ),
     (
         "time_format = '%H.%M %d%b%y*'\nscale = 999999.5",
         "time,Wh\n23.00 01Jan24 CET,1\n00.00 02Jan24 CET,2\n",
@@ -70,11 +85,16 @@ const METER_FILES: [(&str, &str); 11] = [
         "timestamp\tL/min\n1709645400\t1\n1709645460\t2\n1709645580\t3\n",
     ),
 ];
-const POSITION_FILES: [&str; 2] = [
+const POSITION_FILES: [&str; 3] = [
+    formats::GEOJSON,
     "id,lat,lon\na,-37.5,144°30'E\nb,52.5,-1.5\n",
     "x;y\n1.500,5;20\n-300;4e3\n",
 ];
-const PIECES: [&str; 24] = [
+const PIECES: [&str; 28] = [
+    "[",
+    "]",
+    "{",
+    "}",
     "",
     "\n",
     "\r",
@@ -147,7 +167,8 @@ fn survives<T>(
 
 #[test]
 fn any_meter_file_gives_a_valid_trace_or_an_error() {
-    for (settings, text) in METER_FILES {
+    let green_button = ("", &*formats::green_button().leak());
+    for (settings, text) in METER_FILES.into_iter().chain([green_button]) {
         survives(
             text,
             |bytes| trace(settings, bytes),
@@ -184,24 +205,52 @@ fn any_file_of_positions_gives_valid_places_or_an_error() {
 
 #[test]
 fn any_graph_gives_a_valid_backbone_or_an_error() {
-    survives(
-        graphs::GRAPH,
-        |bytes| backbone("", bytes),
-        |Backbone { nodes, links, .. }| {
-            assert!(links.len() + 1 >= nodes.len());
+    for text in [graphs::GRAPH, graphs::GML] {
+        survives(
+            text,
+            |bytes| backbone("", bytes),
+            |Backbone { nodes, links, .. }| {
+                assert!(links.len() + 1 >= nodes.len());
+                assert!(
+                    links
+                        .iter()
+                        .all(|link| link.ends.iter().all(|&end| end < nodes.len()))
+                );
+                assert!(
+                    links
+                        .iter()
+                        .filter_map(|link| link.bits_per_second)
+                        .all(|speed| speed >= 1.0)
+                );
+            },
+        );
+    }
+}
+
+#[test]
+fn any_workbook_or_gzip_file_gives_a_trace_or_an_error() {
+    let has_readings = |trace: Trace| assert!(!amounts(&trace).is_empty());
+    let sheet = workbooks::sheet("meter,date,time,Wh\na,d45292,d0.5,1.234\na,d45293,d1,2").leak();
+    let in_workbook = |bytes: &[u8]| {
+        trace(
+            "",
+            workbooks::workbook("", &[&String::from_utf8_lossy(bytes)]),
+        )
+    };
+    survives(sheet, in_workbook, has_readings);
+    for whole in [workbooks::workbook("", &[sheet]), gzip(formats::NEM12)] {
+        let expected = amounts(&trace("", &whole).unwrap());
+        check((any::<Index>(), 1..=u8::MAX), |(at, bits)| {
+            let mut damaged = whole.clone();
+            damaged[at.index(whole.len())] ^= bits;
+            // A checksum guards all that matters.
             assert!(
-                links
-                    .iter()
-                    .all(|link| link.ends.iter().all(|&end| end < nodes.len()))
+                trace("", damaged)
+                    .ok()
+                    .is_none_or(|trace| amounts(&trace) == expected)
             );
-            assert!(
-                links
-                    .iter()
-                    .filter_map(|link| link.bits_per_second)
-                    .all(|speed| speed >= 1.0)
-            );
-        },
-    );
+        });
+    }
 }
 
 #[test]

@@ -13,7 +13,7 @@ fn path(name: &str) -> PathBuf {
 }
 
 fn load(name: &str, settings: &str) -> Result<Trace, InputError> {
-    keys::<TraceKeys>(settings).load(&path(&format!("meters/{name}")))
+    keys::<TraceKeys>(settings).load_for(&path(&format!("meters/{name}")), "")
 }
 
 #[test]
@@ -143,11 +143,13 @@ fn melbourne_has_its_sites_and_homes() {
 #[test]
 #[ignore = "needs FOGMEND_DATA"]
 fn graphs_have_their_nodes_and_links() {
-    let load = |name| keys::<BackboneKeys>("").load(&path(&format!("graphs/{name}.graphml")));
+    let load = |name| keys::<BackboneKeys>("").load(&path(&format!("graphs/{name}")));
     for (name, expected) in [
-        ("Abilene", (11, 14, 11, 0)),
-        ("Eenet", (13, 16, 12, 16)),
-        ("Ai3", (10, 9, 0, 0)),
+        ("Abilene.graphml", (11, 14, 11, 0)),
+        ("Eenet.graphml", (13, 16, 12, 16)),
+        ("Ai3.graphml", (10, 9, 0, 0)),
+        ("Garr.graphml", (56, 74, 0, 55)),
+        ("polska.gml", (12, 18, 12, 0)),
     ] {
         let Backbone { nodes, links, .. } = load(name).unwrap();
         let placed = nodes.iter().filter_map(|node| node.place).count();
@@ -158,5 +160,9 @@ fn graphs_have_their_nodes_and_links() {
             "{name}"
         );
     }
-    assert_refused(load("Eunetworks"), None, &["not connected", "\"Hannover\""]);
+    assert_refused(
+        load("Eunetworks.graphml"),
+        None,
+        &["not connected", "\"Hannover\""],
+    );
 }

@@ -60,7 +60,7 @@ fn export_is_negative_and_a_marker_is_missing() {
 fn a_marker_that_is_not_listed_is_not_taken_for_a_reading() {
     for marker in ["-9999", "-999.9", "65535", "99999.0"] {
         let content = every(15, "Wh", ["250", marker, "200"]);
-        assert_refused(trace("", &content), 3, &["`missing = "]);
+        assert_refused(trace("", &content), 3, &["missing = \""]);
         assert_eq!(total(&format!("missing = '{marker}'"), &content), 450);
         assert!(trace("missing = []", content).is_ok());
     }

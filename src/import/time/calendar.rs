@@ -18,7 +18,11 @@ pub(crate) fn day_number(year: i16, month: i16, day: i16) -> Option<i64> {
         _ => return None,
     };
     let date = Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()?;
-    Some(date.duration_since(EPOCH).as_secs() / DAY)
+    Some(day_of(date))
+}
+
+pub(crate) fn day_of(date: Date) -> i64 {
+    date.duration_since(EPOCH).as_secs() / DAY
 }
 
 /// The date that lies `day` days after the start of 1970.
@@ -28,9 +32,27 @@ pub(crate) fn date_of(day: i64) -> Date {
 
 /// Seconds since 1970 as `2024-01-31 23:30:00`.
 pub(crate) fn show(time: i64) -> String {
-    let (date, clock) = (date_of(time.div_euclid(DAY)), time.rem_euclid(DAY));
-    let (hour, minute, second) = (clock / HOUR, clock % HOUR / 60, clock % 60);
-    format!("{date} {hour:02}:{minute:02}:{second:02}")
+    format!(
+        "{} {}",
+        date_of(time.div_euclid(DAY)),
+        show_clock(time.rem_euclid(DAY))
+    )
+}
+
+/// Seconds since midnight as `23:30:00`.
+pub(crate) fn show_clock(clock: i64) -> String {
+    format!(
+        "{:02}:{:02}:{:02}",
+        clock / HOUR,
+        clock % HOUR / 60,
+        clock % 60
+    )
+}
+
+/// Minutes east of UTC as `+05:30`.
+pub(crate) fn show_offset(minutes: i16) -> String {
+    let sign = if minutes < 0 { '-' } else { '+' };
+    format!("{sign}{:02}:{:02}", minutes.abs() / 60, minutes.abs() % 60)
 }
 
 /// The wall clock, `elapsed` seconds into a day of 25 hours. The hour from 02:00 is taken to be

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::calendar::{DAY, HOUR, PERIODS_IN_A_DAY, on_long_day};
 use super::quarters::Quarters;
-use crate::files::InputError;
+use crate::import::error::Result;
 use crate::import::notes::quoted;
 use crate::import::number::{Decimal, ONE};
 use crate::import::table::{Column, Content, Row, Table};
@@ -37,7 +37,7 @@ pub(crate) struct DayPart<'a> {
 
 impl<'a> DayPart<'a> {
     /// Looks through the file, if the `time` columns are a date and a number.
-    pub(crate) fn find(table: &Table, time: &'a [&'a Column]) -> Result<Option<Self>, InputError> {
+    pub(crate) fn find(table: &Table, time: &'a [&'a Column]) -> Result<Option<Self>> {
         let Some((&column, before)) = time
             .split_last()
             .filter(|(column, _)| column.content == Content::Number && !column.mentions(MINUTES))
@@ -148,11 +148,7 @@ fn number_in(row: &Row, column: &Column, quarters: Option<Quarters<'_>>) -> Opti
 }
 
 /// What the `numbers` of a column mean; `None` if they are to be read as text, like `073000`.
-fn counting(
-    table: &Table,
-    column: &Column,
-    numbers: &BTreeSet<i128>,
-) -> Result<Option<Counting>, InputError> {
+fn counting(table: &Table, column: &Column, numbers: &BTreeSet<i128>) -> Result<Option<Counting>> {
     let (Some(&lowest), Some(&highest)) = (numbers.first(), numbers.last()) else {
         return Ok(None);
     };

@@ -19,7 +19,9 @@ mod reader;
 mod spelling;
 
 pub(super) use calendar::{
-    DAY, HOUR, PERIODS_IN_A_DAY, clock_may_change, on_long_day, show, summer_time_may_end,
+    DAY, HOUR, PERIODS_IN_A_DAY, clock_may_change, date_of, day_of, on_long_day, show, show_clock,
+    show_offset, summer_time_may_end,
 };
 pub(super) use moment::{Moment, parse_clock};
-pub(super) use reader::TimeReader;
+pub(super) use packed::ENOUGH_LINES;
+pub(super) use reader::{RowTime, TimeReader};

@@ -4,7 +4,10 @@
 //! date, then a clock, then a zone. Which of the three is the day is left to the caller, which
 //! can look at the whole file.
 
-use super::calendar::{DAY, HOUR, day_number};
+use jiff::SpanRelativeTo;
+use jiff::civil::{Date, ISOWeekDate, Weekday};
+
+use super::calendar::{DAY, HOUR, day_number, day_of};
 use crate::import::keys::DateOrder;
 use crate::import::number::{Decimal, ONE, is_digits};
 
@@ -16,6 +19,8 @@ pub(crate) struct Moment {
     pub clock: Option<i64>,
     /// Minutes east of UTC.
     pub offset: Option<i16>,
+    /// In seconds, if the cell is an ISO 8601 interval that starts at this moment.
+    pub length: Option<i64>,
 }
 
 /// A date whose order may still be open.
@@ -44,6 +49,8 @@ impl Moment {
     pub(crate) fn parse_any(text: &str) -> Option<Self> {
         Self::parse(text)
             .or_else(|| Self::parse_number(text))
+            // A day of the year, such as `2024-065`, is no date unless the column is known to hold them.
+            .or_else(|| (text.len() <= 8).then(|| Self::parse(&format!("{text}T")))?)
             .or_else(|| {
                 // A spreadsheet's day, and then a time of day.
                 let (day, clock) = text.split_once(' ').filter(|(day, _)| day.len() == 5)?;
@@ -56,8 +63,79 @@ impl Moment {
 
     /// Reads a written date, with a time if one follows.
     pub(crate) fn parse(text: &str) -> Option<Self> {
+        Self::parse_interval(text).or_else(|| Self::parse_instant(text))
+    }
+
+    /// Seconds since 1970 in UTC, or on the cell's own clock if it has no offset.
+    pub(crate) fn seconds(self, order: DateOrder) -> Option<i64> {
+        let clock = self.clock.unwrap_or(0) - 60 * i64::from(self.offset.unwrap_or(0));
+        Some(self.date.day(order)? * DAY + clock)
+    }
+
+    /// Reads `start/end`, `start/duration` or `duration/end`, with dates that start with the year.
+    fn parse_interval(text: &str) -> Option<Self> {
+        let (first, second) = text
+            .split_once('/')
+            .filter(|(first, _)| first.len() > 4 || first.starts_with('P'))?;
+        let duration = |text: &str| {
+            let span: jiff::Span = text.parse().ok().filter(|_| text.starts_with('P'))?;
+            Some(
+                span.to_duration(SpanRelativeTo::days_are_24_hours())
+                    .ok()?
+                    .as_secs(),
+            )
+            .filter(|&seconds| seconds < 400 * DAY)
+        };
+        let seconds = |moment: Self| {
+            moment
+                .seconds(DateOrder::Ymd)
+                .filter(|_| matches!(moment.date, Written::Day(_)))
+        };
+        let Some(start) = Self::parse_instant(first) else {
+            let (length, end) = (duration(first)?, Self::parse_instant(second)?);
+            let start = seconds(Self {
+                offset: None,
+                ..end
+            })? - length;
+            let (date, clock) = (
+                Written::Day(start.div_euclid(DAY)),
+                Some(start.rem_euclid(DAY)),
+            );
+            return Some(Self {
+                date,
+                clock,
+                length: Some(length),
+                ..end
+            });
+        };
+        let length = match (Self::parse_instant(second), parse_clock(second)) {
+            // An end without an offset has that of the start.
+            (Some(end), _) => Some(
+                seconds(Self {
+                    offset: end.offset.or(start.offset),
+                    ..end
+                })? - seconds(start)?,
+            ),
+            (_, Some(end)) => Some((end - start.clock?).rem_euclid(DAY)),
+            // Months and years have no fixed length.
+            _ => second
+                .parse::<jiff::Span>()
+                .ok()
+                .map(|_| duration(second))?,
+        };
+        Some(Self {
+            length: length.filter(|&length| length > 0),
+            ..start
+        })
+    }
+
+    fn parse_instant(text: &str) -> Option<Self> {
         let mut scanner = Scanner(text);
-        let date = scanner.date()?;
+        let date = scanner
+            .attempt(Scanner::day_of_year)
+            .map(Written::Day)
+            .or_else(|| scanner.date())?;
+        let is_iso = scanner.0.starts_with(['T', 't']);
         // A spreadsheet pads a date with midnight, though the time has a column of its own.
         let padded = scanner.attempt(|scanner| {
             scanner.skip_to_clock();
@@ -66,7 +144,7 @@ impl Moment {
             scanner.clock()
         });
         scanner.skip_to_clock();
-        let clock = padded.or_else(|| scanner.attempt(Scanner::clock));
+        let clock = padded.or_else(|| scanner.attempt(|scanner| scanner.clock_as(is_iso)));
         if let Some(start) = clock.filter(|_| !scanner.0.is_empty()) {
             let tight = !text.contains('T') && !has_seconds(text) && !is_packed_offset(text);
             scanner.attempt(|scanner| scanner.end_of_range(start, tight));
@@ -76,6 +154,7 @@ impl Moment {
             date,
             clock,
             offset,
+            length: None,
         })
     }
 
@@ -105,6 +184,7 @@ impl Moment {
             date: Written::Day(seconds / DAY),
             clock: Some(seconds % DAY),
             offset,
+            length: None,
         })
     }
 }
@@ -214,6 +294,28 @@ impl<'a> Scanner<'a> {
         self.digits(most).parse().ok()
     }
 
+    /// Reads the week date `2024-W10-2`, or the ordinal date `2024-065` if a time follows.
+    fn day_of_year(&mut self) -> Option<i64> {
+        let year = self.number(4).filter(|year| (1900..2200).contains(year))?;
+        self.eat("-");
+        let date = if self.eat("W") {
+            let week = self.digits(2).parse().ok()?;
+            self.eat("-");
+            let weekday = Weekday::from_monday_one_offset(self.digits(1).parse().ok()?).ok()?;
+            ISOWeekDate::new(year, week, weekday).ok()?.date()
+        } else {
+            let day = Some(self.digits(4))
+                .filter(|day| day.len() == 3 && self.0.starts_with(['T', ' ']))?;
+            Date::new(year, 1, 1)
+                .ok()?
+                .with()
+                .day_of_year(day.parse().ok()?)
+                .build()
+                .ok()?
+        };
+        Some(day_of(date))
+    }
+
     fn date(&mut self) -> Option<Written> {
         if self.0.get(..8).is_some_and(is_digits) {
             let day = day_number(self.number(4)?, self.number(2)?, self.number(2)?);
@@ -274,31 +376,46 @@ impl<'a> Scanner<'a> {
 
     /// Reads `7`, `730`, `073000`, `7:30`, `7.30`, `7h30` or `7:30:00.5 pm`.
     fn clock(&mut self) -> Option<i64> {
+        self.clock_as(false)
+    }
+
+    /// In ISO 8601 the hour or the minute may have a fraction, so `07.50` is half past seven.
+    fn clock_as(&mut self, is_iso: bool) -> Option<i64> {
         let run = self.digits(7);
-        let mut fields = [0; 3];
+        // `unit` is the seconds in the last field.
+        let (mut fields, mut unit) = ([0; 3], HOUR);
         match run.len() {
             1 | 2 => {
                 fields[0] = run.parse().ok()?;
+                let has_dots = !is_iso || matches!(self.0.as_bytes(), [b'.', _, _, b'.', ..]);
                 for field in &mut fields[1..] {
-                    if !(self.eat(":") || self.eat(".") || self.eat("h")) {
+                    if !(self.eat(":") || has_dots && self.eat(".") || self.eat("h")) {
                         break;
                     }
                     let digits = self.digits(3);
                     *field = digits.parse().ok().filter(|_| digits.len() == 2)?;
+                    unit /= 60;
                 }
             }
             3..=6 => {
+                unit = if run.len() < 5 { 60 } else { 1 };
                 let packed = run.parse::<i64>().ok()? * if run.len() < 5 { 100 } else { 1 };
                 fields = [packed / 10_000, packed / 100 % 100, packed % 100];
             }
             _ => return None,
         }
         let [mut hour, minute, second] = fields;
-        let rounds_up = (self.eat(".") || self.eat(",")) && self.digits(12) >= "5";
+        let digits = if self.eat(".") || self.eat(",") {
+            self.digits(12)
+        } else {
+            ""
+        };
+        let fraction = digits.parse().unwrap_or(0.0) / 10_f64.powi(digits.len() as i32);
+        (is_iso || unit == 1 || fraction == 0.0).then_some(())?;
         if let Some(afternoon) = self.attempt(Self::half_of_day) {
             hour = (hour <= 12).then_some(hour % 12 + 12 * i64::from(afternoon))?;
         }
-        let clock = hour * HOUR + minute * 60 + second + i64::from(rounds_up);
+        let clock = hour * HOUR + minute * 60 + second + (fraction * unit as f64).round() as i64;
         (minute < 60 && second <= 60 && clock <= DAY).then_some(clock)
     }
 

@@ -5,7 +5,7 @@
 use std::collections::BTreeSet;
 
 use super::moment::Moment;
-use crate::files::InputError;
+use crate::import::error::Result;
 use crate::import::number::is_digits;
 use crate::import::table::{Column, Table};
 
@@ -23,7 +23,7 @@ impl Packing {
     const SHORT_YEAR: Self = Self([2, 2, 2]);
 
     /// The packing that every run of digits in the column fits, unless they are Unix times.
-    pub(crate) fn find(table: &Table, column: &Column) -> Result<Option<Self>, InputError> {
+    pub(crate) fn find(table: &Table, column: &Column) -> Result<Option<Self>> {
         if !table.cells(column).any(is_run) {
             return Ok(None);
         }

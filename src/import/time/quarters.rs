@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::calendar::HOUR;
-use crate::files::InputError;
+use crate::import::error::Result;
 use crate::import::notes::quoted;
 use crate::import::table::{Column, Row, Table};
 
@@ -18,7 +18,7 @@ pub(crate) struct Quarters<'a> {
 
 impl<'a> Quarters<'a> {
     /// Looks through the file for how the hours and the periods are counted.
-    pub(crate) fn find(table: &Table, columns: [&'a Column; 2]) -> Result<Self, InputError> {
+    pub(crate) fn find(table: &Table, columns: [&'a Column; 2]) -> Result<Self> {
         let (mut hours, mut periods, mut rows) = (BTreeSet::new(), BTreeSet::new(), table.rows()?);
         while let Some(row) = rows.next()? {
             hours.extend(number_in(row, columns[0]));

@@ -6,7 +6,7 @@ use super::calendar::{DAY, HOUR, date_of};
 use super::day_part::DayPart;
 use super::moment::{Moment, Written};
 use super::spelling::Spelling;
-use crate::files::InputError;
+use crate::import::error::Result;
 use crate::import::keys::{DateOrder, TraceKeys};
 use crate::import::notes::quoted;
 use crate::import::table::{Column, Row, Table};
@@ -17,6 +17,16 @@ const NIGHT_PAUSE: i64 = 3 * HOUR;
 
 /// The first and the last time of day on each date.
 type Days = BTreeMap<Written, (i64, i64)>;
+
+#[derive(Clone, Copy)]
+pub(crate) struct RowTime {
+    /// Seconds since 1970 on the row's own clock.
+    pub time: i64,
+    /// That clock's minutes east of UTC.
+    pub offset: Option<i16>,
+    /// In seconds, if the time is written as an interval.
+    pub length: Option<i64>,
+}
 
 /// Reads the time columns, and finds the order of dates when one first depends on it.
 pub(crate) struct TimeReader<'a> {
@@ -37,7 +47,7 @@ impl<'a> TimeReader<'a> {
         table: &'a Table,
         columns: &'a [&'a Column],
         keys: &'a TraceKeys,
-    ) -> Result<Self, InputError> {
+    ) -> Result<Self> {
         let spelling = Spelling::find(table, columns, keys.time_format.as_deref())?;
         let blanks = table.cells(columns[0]).filter(|cell| cell.is_empty());
         let carries = columns.len() > 1 && 2 * blanks.count() >= table.sample.len();
@@ -46,10 +56,9 @@ impl<'a> TimeReader<'a> {
         } else {
             DayPart::find(table, columns)?
         };
-        let packed = spelling
-            .packing()
-            .map(|_| "dates are digits without separators".to_owned());
-        let inferred = packed
+        let inferred = spelling
+            .describe()
+            .map(String::from)
             .into_iter()
             .chain(carries.then(|| "a row without a date has the one above it".to_owned()))
             .chain(day_part.as_ref().map(DayPart::describe));
@@ -119,13 +128,13 @@ impl<'a> TimeReader<'a> {
         })
     }
 
-    /// The seconds from a row's `start`, as [`Self::read`] gave it, to the time in its `end` columns.
-    pub(crate) fn length(
-        &mut self,
-        row: &Row,
-        end: &[&Column],
-        (start, offset): (i64, Option<i16>),
-    ) -> Option<i64> {
+    /// The seconds from a row's `start` to the time in its `end` columns.
+    pub(crate) fn length(&mut self, row: &Row, end: &[&Column], start: RowTime) -> Option<i64> {
+        let RowTime {
+            time: start,
+            offset,
+            ..
+        } = start;
         let moment = self.moment_in(row, end)?;
         let day = match moment.date {
             Written::Day(day) => day,
@@ -141,8 +150,8 @@ impl<'a> TimeReader<'a> {
         Some(if wraps { length + DAY } else { length }).filter(|&length| length > 0)
     }
 
-    /// Seconds since 1970 on the row's own clock, and that clock's offset; `None` for other text.
-    pub(crate) fn read(&mut self, row: &Row) -> Result<Option<(i64, Option<i16>)>, InputError> {
+    /// `None` if the row has no time.
+    pub(crate) fn read(&mut self, row: &Row) -> Result<Option<RowTime>> {
         let Some(moment) = self.moment(row) else {
             return Ok(None);
         };
@@ -160,13 +169,24 @@ impl<'a> TimeReader<'a> {
                 return self.read(row);
             }
         };
-        Ok(Some((day * DAY + moment.clock.unwrap_or(0), moment.offset)))
+        let Moment {
+            clock,
+            offset,
+            length,
+            ..
+        } = moment;
+        let time = day * DAY + clock.unwrap_or(0);
+        Ok(Some(RowTime {
+            time,
+            offset,
+            length,
+        }))
     }
 
     /// Reads on until only one order gives real dates. If several do to the end, the only other
     /// evidence accepted is a series that runs on across midnight in one order and not in another.
     /// Dates alone are no evidence: `1/7, 2/7, 3/7` may as well be the seventh of each month.
-    fn find_order(&mut self, open: &Row) -> Result<DateOrder, InputError> {
+    fn find_order(&mut self, open: &Row) -> Result<DateOrder> {
         let mut orders = DateOrder::ALL.to_vec();
         let (mut days, mut rows) = (Days::new(), self.table.rows()?);
         while let Some(row) = rows.next()? {
@@ -212,18 +232,22 @@ impl<'a> TimeReader<'a> {
             ));
         }
         let date = self.moment(open).map(|moment| moment.date);
-        let choices = orders
-            .iter()
-            .map(|&order| match date.and_then(|date| date.day(order)) {
-                Some(day) => format!("`date_order = \"{order}\"` for {}", date_of(day)),
-                None => format!("`date_order = \"{order}\"`"),
-            });
-        let fix = format!("set {}", choices.collect::<Vec<_>>().join(", or "));
+        let answer = |order| {
+            let meaning = date
+                .and_then(|date| date.day(order))
+                .map(|day| date_of(day).to_string());
+            (
+                format!("date_order = \"{order}\""),
+                meaning.unwrap_or_default(),
+            )
+        };
         let cause = format!(
             "the date {} is ambiguous, and no other row settles the order of day and month",
             quoted(self.text(open))
         );
-        Err(open.error(cause, fix))
+        Err(open
+            .error(cause, "set `date_order`")
+            .answers(orders.into_iter().map(answer)))
     }
 
     fn infer(&mut self, order: DateOrder, reason: &str) -> DateOrder {

@@ -8,7 +8,7 @@ use jiff::fmt::strtime::BrokenDownTime;
 use super::calendar::{DAY, day_number};
 use super::moment::{Moment, Written, parse_clock};
 use super::packed::{ENOUGH_LINES, Packing};
-use crate::files::InputError;
+use crate::import::error::Result;
 use crate::import::table::{Column, Row, Table};
 
 #[derive(Clone, Copy)]
@@ -22,6 +22,8 @@ pub(crate) enum Spelling<'a> {
     Ranges,
     /// `04:00-05:00` is five hours behind UTC.
     Offsets,
+    /// `T13.30` is half past one, although ISO 8601 would make the `.30` a fraction of the hour.
+    Dotted,
 }
 
 impl<'a> Spelling<'a> {
@@ -29,18 +31,36 @@ impl<'a> Spelling<'a> {
         table: &Table,
         columns: &[&Column],
         pattern: Option<&'a str>,
-    ) -> Result<Self, InputError> {
+    ) -> Result<Self> {
         if let Some(pattern) = pattern {
             return Ok(Self::Pattern(pattern));
         }
         if let Some(packing) = Packing::find(table, columns[0])? {
             return Ok(Self::Packed(packing));
         }
+        let after_dot = |cell: &str| match *cell.split_once('T')?.1.as_bytes() {
+            [
+                _,
+                _,
+                b'.',
+                tens @ b'0'..=b'9',
+                ones @ b'0'..=b'9',
+                ref rest @ ..,
+            ] if !rest.first().is_some_and(u8::is_ascii_digit) => {
+                Some((tens - b'0') * 10 + (ones - b'0'))
+            }
+            [_, _, b'.', ..] => Some(u8::MAX),
+            _ => None,
+        };
+        let parts = || table.cells(columns[0]).filter_map(after_dot);
+        if parts().all(|part| part < 60) && parts().any(|part| part % 25 != 0) {
+            return Ok(Self::Dotted);
+        }
         Self::of_dashes(table, columns[columns.len() - 1])
     }
 
     /// The ends of ranges move with their starts, and meet them. Offsets stay, and end at -12:00.
-    fn of_dashes(table: &Table, column: &Column) -> Result<Self, InputError> {
+    fn of_dashes(table: &Table, column: &Column) -> Result<Self> {
         const ENOUGH: usize = 24;
         if !table
             .cells(column)
@@ -60,7 +80,9 @@ impl<'a> Spelling<'a> {
             Self::Ranges
         } else if 2 * ends.len() <= starts.len() {
             Self::Offsets
-        } else if starts.len() > 1 && !starts.is_disjoint(&ends) {
+        } else if starts.len() > usize::from(table.cells(column).any(|cell| cell.contains('T'))) + 1
+            && !starts.is_disjoint(&ends)
+        {
             Self::Ranges
         } else {
             Self::Plain
@@ -76,6 +98,17 @@ impl<'a> Spelling<'a> {
         matches!(self, Self::Pattern(_)) && table.sample.iter().any(has_clock)
     }
 
+    /// What is worth telling the user.
+    pub(crate) fn describe(self) -> Option<&'static str> {
+        match self {
+            Self::Packed(_) => Some("dates are digits without separators"),
+            Self::Dotted => {
+                Some("the digits after the point in a time are minutes, as all are below 60")
+            }
+            _ => None,
+        }
+    }
+
     pub(crate) fn packing(self) -> Option<Packing> {
         match self {
             Self::Packed(packing) => Some(packing),
@@ -87,6 +120,7 @@ impl<'a> Spelling<'a> {
     pub(crate) fn parse(self, text: &str) -> Option<Moment> {
         let dashed = match self {
             Self::Pattern(pattern) => return parse_as(pattern, text),
+            Self::Dotted => return Moment::parse_any(&text.replacen('T', " ", 1)),
             Self::Ranges | Self::Offsets => split_at_dash(text),
             Self::Plain | Self::Packed(_) => None,
         };
@@ -129,6 +163,7 @@ fn parse_as(pattern: &str, text: &str) -> Option<Moment> {
     Some(Moment {
         date: Written::Day(day),
         clock: parts.hour().map(|_| clock),
+        length: None,
         offset: parts.offset().map(|offset| (offset.seconds() / 60) as i16),
     })
 }
@@ -138,5 +173,8 @@ fn split_at_dash(text: &str) -> Option<(&str, (i64, i64))> {
     let (start, end) = text.rsplit_once('-')?;
     let start = start.trim_end();
     let clock = |text: &str| parse_clock(text).filter(|_| text.len() <= 5);
-    Some((start, (clock(start.rsplit(' ').next()?)?, clock(end)?)))
+    Some((
+        start,
+        (clock(start.rsplit([' ', 'T']).next()?)?, clock(end)?),
+    ))
 }

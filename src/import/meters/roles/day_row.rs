@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::evidence::those;
 use super::times::{date_part, steady_clock};
-use crate::files::InputError;
+use crate::import::error::Result;
 use crate::import::keys::{Layout, Stamp, TraceKeys};
 use crate::import::number::Decimal;
 use crate::import::table::{Column, Content, Table};
@@ -36,7 +36,7 @@ pub(super) fn slots<'a>(
     columns: &[&'a Column],
     time: &mut Vec<&Column>,
     keys: &TraceKeys,
-) -> Result<Slots<'a>, InputError> {
+) -> Result<Slots<'a>> {
     let told = match keys.layout {
         Some(Layout::RowPerDay) => true,
         Some(_) => return Ok(Slots::default()),
@@ -123,16 +123,12 @@ fn by_clock<'a>(columns: &[&'a Column], stamp: Option<Stamp>) -> Vec<ValueColumn
     slots
 }
 
-fn holds_numbers(column: &Column) -> bool {
-    matches!(column.content, Content::Number | Content::Nothing)
-}
-
 /// The most filled columns whose headings differ only in a number, as `hh_0` to `hh_47` do, in the order
 /// of that number; and the words that they share. Unless the user has `told` the layout, the
 /// numbers must count from 0 or 1, or be times like `0030`.
 fn numbered<'a>(columns: &[&'a Column], told: bool) -> (Vec<String>, Vec<&'a Column>) {
     let mut families = BTreeMap::<_, Vec<_>>::new();
-    for &column in columns.iter().filter(|column| holds_numbers(column)) {
+    for &column in columns.iter().filter(|column| column.holds_numbers()) {
         // The 3 of `m3` counts nothing.
         let heading = column.heading.replace("m3", "m³");
         let is_digit = |c: char| c.is_ascii_digit();
@@ -172,7 +168,7 @@ fn numbered<'a>(columns: &[&'a Column], told: bool) -> (Vec<String>, Vec<&'a Col
 /// The most columns whose headings differ only in digits and marks, as `0.30` and `1.00` do; or
 /// all those of numbers, if no two do.
 fn most_alike<'a>(columns: &[&'a Column]) -> Vec<&'a Column> {
-    let all = those(columns, holds_numbers);
+    let all = those(columns, Column::holds_numbers);
     let mut families = BTreeMap::<_, Vec<_>>::new();
     for &column in all
         .iter()

@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use super::evidence::{
     distinct_in_sample, has_unit, is_aside, is_measured, prefer, remove, tells_apart, those,
 };
-use crate::files::InputError;
+use crate::import::error::{ImportError, Result};
 use crate::import::keys::DateOrder;
 use crate::import::number::is_missing;
 use crate::import::table::{Column, Content, Row, Table, column_names};
-use crate::import::time::Moment;
+use crate::import::time::{Moment, parse_clock};
 use crate::import::words::{END, HANDLED, HOURS, METER, MINUTES, PERIOD, START, TIME, is_among};
 
 /// Whether the dates of a column come with times other than midnight.
@@ -36,7 +36,7 @@ pub(super) fn steady_clock(table: &Table, time: &[&Column]) -> Option<i64> {
 }
 
 /// The columns that together give the time, in order.
-pub(super) fn find<'a>(table: &Table, free: &[&'a Column]) -> Result<Vec<&'a Column>, InputError> {
+pub(super) fn find<'a>(table: &Table, free: &[&'a Column]) -> Result<Vec<&'a Column>> {
     let numbers = those(free, |column| column.content == Content::Number);
     let part = |names| {
         let mut numbers = numbers.iter().copied();
@@ -58,6 +58,7 @@ pub(super) fn find<'a>(table: &Table, free: &[&'a Column]) -> Result<Vec<&'a Col
         });
         remove(&mut clocks, &time);
         prefer(&mut clocks, |column| !column.mentions(HANDLED));
+        remove_ends(table, &mut clocks);
         prefer_start(table, &mut clocks);
         match (&clocks[..], part(HOURS)) {
             (&[clock], _) => time.push(clock),
@@ -91,10 +92,11 @@ fn unwritten_dates<'a>(
     Vec::from_iter(free.iter().copied().find(|column| column.mentions(TIME)))
 }
 
-fn choose_date<'a>(table: &Table, mut dates: Vec<&'a Column>) -> Result<&'a Column, InputError> {
+fn choose_date<'a>(table: &Table, mut dates: Vec<&'a Column>) -> Result<&'a Column> {
     prefer(&mut dates, |column| {
         !column.mentions(METER) && !column.is_identifier()
     });
+    remove_ends(table, &mut dates);
     // A date that never changes, such as that of a contract, is no rival to one that does.
     prefer(&mut dates, |column| {
         distinct_in_sample(table, &[column]) > 1
@@ -124,27 +126,96 @@ fn choose_date<'a>(table: &Table, mut dates: Vec<&'a Column>) -> Result<&'a Colu
     }
 }
 
-fn too_many(table: &Table, columns: &[&Column]) -> InputError {
-    let first = |content| {
-        table
-            .columns
-            .iter()
-            .find(|column| column.content == content)
+/// Offers each date with the time of day that follows it, and each time with the date before it.
+fn too_many(table: &Table, columns: &[&Column]) -> ImportError {
+    let mut question = table.ask_which("time", columns, "set `time`");
+    for (&column, (answer, _)) in columns.iter().zip(&mut question.answers) {
+        let (before, after) = table.columns.split_at(column.index);
+        let date = before.iter().rfind(|date| date.content == Content::Date);
+        let clock = after.iter().find(|clock| clock.content == Content::Clock);
+        match (column.content, date, clock) {
+            (Content::Clock, Some(date), _) => {
+                *answer = format!("time = {}", table.key(&[date, column]))
+            }
+            (_, _, Some(clock)) if !has_clock(table, column) => {
+                *answer = format!("time = {}", table.key(&[column, clock]))
+            }
+            _ => {}
+        }
+    }
+    question
+}
+
+/// Whether the rows show that `end` closes the intervals which `start` opens: it is never earlier,
+/// and each end meets some start, if need be a second or a minute later.
+fn closes(table: &Table, start: &Column, end: &Column) -> bool {
+    let seconds = |cell: &str| match Moment::parse(cell) {
+        Some(moment) => DateOrder::ALL
+            .into_iter()
+            .find_map(|order| moment.seconds(order)),
+        None => parse_clock(cell),
     };
-    let pair = first(Content::Date).zip(first(Content::Clock));
-    let example = pair.map(|(date, clock)| {
-        format!(
-            ", or to a date and a time of day, as in `time = [{}]`",
-            column_names([date, clock])
-        )
-    });
-    table.header_error(
-        format!(
-            "more than one column could be the time: {}",
-            column_names(columns.iter().copied())
-        ),
-        format!("set `time` to one of them{}", example.unwrap_or_default()),
-    )
+    let pairs = table.cells(start).zip(table.cells(end));
+    let pairs = Vec::from_iter(pairs.filter_map(|(start, end)| seconds(start).zip(seconds(end))));
+    let starts = BTreeSet::from_iter(pairs.iter().map(|&(start, _)| start));
+    let meets = |&&(start, end): &&(i64, i64)| {
+        (end >= start || end == 0) && [0, 1, 60].iter().any(|gap| starts.contains(&(end + gap)))
+    };
+    let met = pairs.iter().filter(meets).count();
+    start.index < end.index
+        && start.content == end.content
+        && met > 0
+        && 10 * (met + 1) >= 9 * pairs.len()
+        && !end.mentions(START)
+        && !start.mentions(HANDLED)
+        && (has_clock(table, start) || !has_clock(table, end))
+}
+
+fn remove_ends(table: &Table, columns: &mut Vec<&Column>) {
+    let first = Vec::from_iter(columns.iter().copied().take(4));
+    columns.retain(|end| !first.iter().any(|start| closes(table, start, end)));
+}
+
+/// Dates that stand nearer to `value` than its `time` does, beyond other numbers, as those of a
+/// second table beside the first would.
+pub(super) fn nearer_dates<'a>(
+    table: &'a Table,
+    time: &[&Column],
+    value: &Column,
+) -> Option<&'a Column> {
+    let between = table
+        .columns
+        .get(time[time.len() - 1].index + 1..value.index)?;
+    let at = between
+        .iter()
+        .rposition(|column| column.content == Content::Date)?;
+    let follows_numbers = between[..at]
+        .iter()
+        .any(|column| column.content == Content::Number);
+    let nearer = &between[at];
+    (follows_numbers
+        && !nearer.mentions_any(&[HANDLED, END])
+        && table.cells(nearer).ne(table.cells(time[0])))
+    .then_some(nearer)
+}
+
+/// The question for tables side by side, if the headings or the empty cells show that there are two.
+pub(super) fn ask_which_table(
+    table: &Table,
+    time: &Column,
+    nearer: &Column,
+) -> Option<ImportError> {
+    let letters = |column: &Column| column.words().concat().replace(char::is_numeric, "");
+    let (gaps, spacer) = (
+        |column| table.cells(column).map(str::is_empty),
+        &table.columns[nearer.index - 1],
+    );
+    let are_two = letters(time) == letters(nearer)
+        || spacer.heading.is_empty() && spacer.content == Content::Nothing
+        || gaps(nearer).ne(gaps(time)) && gaps(nearer).eq(gaps(&table.columns[nearer.index + 1]));
+    let mut question = too_many(table, &[nearer, time]);
+    question.answers.truncate(1);
+    are_two.then_some(question)
 }
 
 /// Whether `timed` says all that `date` does: it divides its dates, or falls on them.
@@ -195,10 +266,20 @@ fn is_half_of_day(table: &Table, column: &Column) -> bool {
 }
 
 /// The columns that give the end of the interval that starts at `time`; none if there are none.
-pub(super) fn find_end<'a>(free: &[&'a Column], time: &[&'a Column]) -> Vec<&'a Column> {
+pub(super) fn find_end<'a>(
+    table: &Table,
+    free: &[&'a Column],
+    time: &[&'a Column],
+) -> Vec<&'a Column> {
     let end = |content| {
         let mut free = free.iter().copied();
-        free.find(|column| column.content == content && column.mentions(END))
+        free.find(|column| {
+            column.content == content
+                && (column.mentions(END)
+                    || time.iter().any(|start| {
+                        closes(table, start, column) && table.cells(start).ne(table.cells(column))
+                    }))
+        })
     };
     // An end is a number only where the start is one.
     let date = end(time[0].content);

@@ -1,29 +1,32 @@
 //! Which columns hold the readings.
+//!
+//! What the rows show comes first: a column that is empty, constant or a counter is no rival to one
+//! that varies. Only then do the words of the headings count. They may choose among columns that
+//! vary, but the caller warns of each one that loses in this way.
 
 use super::evidence::{
-    distinct_in_sample, has_unit, is_aside, is_identifier, is_measured, prefer, remove, those,
+    distinct_in_sample, has_unit, is_aside, is_identifier, is_measured, prefer, those,
 };
-use crate::files::InputError;
+use crate::import::error::{ImportError, Result};
 use crate::import::keys::Layout;
 use crate::import::number::is_digits;
 use crate::import::table::{Column, Content, Table, column_names};
 use crate::import::time::Moment;
 use crate::import::words::{
-    HOURS, METER, MINUTES, OTHER, QUALIFIER, SUM, TIME, UNIT, USE, is_among, is_in_any, is_sum,
-    words,
+    Commodity, EXPORT, HOURS, METER, MINUTES, OTHER, QUALIFIER, SUM, TARIFF, TIME, UNIT, USE,
+    is_among, is_in_any, is_sum, words,
 };
 use crate::units::Unit;
 
-/// The one column of values, or a column for each meter.
+/// The one column of values, or a column for each meter. `varies` says what the rows show.
 pub(super) fn find<'a>(
     table: &Table,
-    free: &[&'a Column],
-    time: &[&Column],
+    (free, time): (&[&'a Column], &[&Column]),
+    varies: impl Fn(&Column) -> bool,
     layout: Option<Layout>,
-) -> Result<Vec<&'a Column>, InputError> {
-    let mut values = those(free, |column| {
-        matches!(column.content, Content::Number | Content::Nothing)
-    });
+    commodity: Option<Commodity>,
+) -> Result<Vec<&'a Column>> {
+    let mut values = those(free, Column::holds_numbers);
     prefer(&mut values, |column| !column.heading.is_empty());
     let parts = those(&values, |column| !is_sum(&column.heading));
     if layout == Some(Layout::ColumnPerMeter)
@@ -31,51 +34,130 @@ pub(super) fn find<'a>(
     {
         values.retain(|column| !column.mentions("unnamed"));
     } else {
-        let is_named = |column: &Column| is_measured(column) || has_unit(column);
-        values.retain(|column| column.content == Content::Number || is_named(column));
+        values.retain(|column| {
+            column.content == Content::Number || is_named(column) || varies(column)
+        });
         if values.is_empty() {
             values = those(free, is_named);
         }
-        narrow(table, time, &mut values);
+        if values
+            .iter()
+            .any(|column| varies(column) && !is_other(column, time))
+        {
+            // A meter may well stand still while the temperature beside it changes.
+            let is_outdone = values
+                .iter()
+                .any(|column| varies(column) && is_plain_use(column));
+            values.retain(|column| {
+                varies(column)
+                    || !is_outdone && is_plain_use(column) && column.content == Content::Number
+            });
+        }
+        choose_by_words(table, time, commodity, &mut values);
         if values.len() > 1 {
-            let of_a_day = if values.len() >= 24 {
-                "if they are the intervals of a day, set `layout = \"row-per-day\"`; otherwise "
-            } else {
-                ""
-            };
-            return Err(table.header_error(
-                format!("more than one column could be the value: {}", column_names(values)),
-                format!(
-                    "{of_a_day}set `value` to one of them; if each is a meter, list them in `value` or set \
-                     `layout = \"column-per-meter\"`; to add them up, list them and set \
-                     `layout = \"row-per-reading\"`"
-                ),
-            ));
+            return Err(ask(table, values));
         }
     }
     if values.is_empty() {
-        return Err(table.header_error(
-            format!(
-                "none of the columns seems to hold readings: {}",
-                column_names(&table.columns)
-            ),
-            "set `value` to the one that does",
-        ));
+        let cause = format!(
+            "none of the columns seems to hold readings: {}",
+            column_names(&table.columns)
+        );
+        return Err(table.header_error(cause, "set `value` to the one that does"));
     }
     Ok(values)
 }
 
-/// Removes the columns that are plainly something else. No column that could be use gives way to
-/// another that could.
-fn narrow(table: &Table, time: &[&Column], values: &mut Vec<&Column>) {
-    values.retain(|column| {
-        let is_other = column.mentions(OTHER)
-            || column.mentions(QUALIFIER) && !is_measured(column)
-            || is_identifier(column, time)
-            || Unit::divides_in(&column.heading);
-        has_unit(column) || !is_other
+/// Offers a sum only of phases or tariffs, and several meters only where no heading speaks against it.
+fn ask(table: &Table, mut values: Vec<&Column>) -> ImportError {
+    let is_whole =
+        |column: &Column| column.mentions_any(&[EXPORT, SUM]) || column.heading.contains(".8.");
+    let parts = those(&values, |column| {
+        (column.mentions(TARIFF) || channel(column).is_some()) && !is_whole(column)
     });
+    let is_one_kind = |columns: &[&Column]| {
+        let kind = |column: &Column| {
+            (
+                Unit::stated_in(&column.heading),
+                Commodity::named_in(column.words()),
+                is_measured(column),
+            )
+        };
+        (2..=1000).contains(&columns.len())
+            && columns
+                .iter()
+                .all(|column| kind(column) == kind(columns[0]) && !is_whole(column))
+    };
+    let together = |columns, layout, remark: &str| {
+        (
+            format!("value = {}\nlayout = \"{layout}\"", table.key(columns)),
+            format!("both lines: {remark}"),
+        )
+    };
+    let sum = is_one_kind(&parts).then(|| together(&parts, "row-per-reading", "added up"));
+    let meters = (parts.is_empty() && is_one_kind(&values))
+        .then(|| together(&values, "column-per-meter", "each is a meter"));
+    let day = (values.len() >= 24).then(|| {
+        (
+            "layout = \"row-per-day\"".into(),
+            "the intervals of a day".into(),
+        )
+    });
+    values.sort_by_key(|column| column.mentions(EXPORT));
+    let fix = "set `value`; a list is added up with `layout = \"row-per-reading\"`, and else each column is a meter";
+    let mut question = table
+        .ask_which("value", &values, fix)
+        .answers(meters)
+        .answers(day);
+    if let Some(sum) = sum {
+        // One part alone would be too little.
+        question.answers.retain(|(toml, _)| {
+            parts
+                .iter()
+                .all(|part| *toml != format!("value = {}", table.key(&[part])))
+        });
+        question.answers.insert(0, sum);
+    }
+    question
+}
+
+fn is_named(column: &Column) -> bool {
+    is_measured(column) || has_unit(column)
+}
+
+/// Whether the heading says that the column is no use of anything. A `night rate` may be.
+fn is_other(column: &Column, time: &[&Column]) -> bool {
+    let is_part = column.mentions(TARIFF) && column.words().len() > 1;
+    let says_so = column.mentions(OTHER)
+        || column.mentions(QUALIFIER) && !is_measured(column) && !is_part
+        || is_identifier(column, time)
+        || Unit::divides_in(&column.heading);
+    says_so && !has_unit(column)
+}
+
+/// No column that could be use gives way to another that could.
+fn choose_by_words(
+    table: &Table,
+    time: &[&Column],
+    wanted: Option<Commodity>,
+    values: &mut Vec<&Column>,
+) {
+    values.retain(|column| !is_other(column, time));
     prefer(values, |column| !column.mentions(OTHER));
+    let commodity = |column: &Column| Commodity::named_in(column.words());
+    if wanted.is_some() && values.iter().any(|column| commodity(column) == wanted) {
+        values.retain(|column| commodity(column).is_none() || commodity(column) == wanted);
+    }
+    // A heading of export or of another commodity wins over none.
+    let is_wanted = |column: &Column| {
+        !column.mentions(EXPORT) && commodity(column).is_none_or(|own| own == wanted.unwrap_or(own))
+    };
+    if values
+        .iter()
+        .any(|column| is_named(column) && is_wanted(column))
+    {
+        values.retain(|column| is_named(column) || !column.mentions(QUALIFIER));
+    }
 
     // A bare `day` is part of the date beside `value`, but a tariff beside `night`.
     let any_measured = values.iter().any(|column| is_measured(column));
@@ -85,47 +167,43 @@ fn narrow(table: &Table, time: &[&Column], values: &mut Vec<&Column>) {
                 .cells(column)
                 .all(|cell| Moment::parse_number(cell).is_some())
         };
-        has_unit(column)
-            || is_measured(column)
-            || !(column.mentions(TIME) && (any_measured || holds_times()))
+        is_named(column) || !(column.mentions(TIME) && (any_measured || holds_times()))
     });
     // Any other heading with a unit, such as `Peak (kW)`, may stand beside the readings.
-    let plain: Vec<_> = values
-        .iter()
-        // The `M3` beside `M2` is a name.
-        .filter(|column| {
-            !values
-                .iter()
-                .any(|other| !has_unit(other) && are_alike(&[column, other]))
-        })
-        .filter_map(|column| unit_of_plain_use(column))
-        .collect();
-    if !plain.is_empty() {
-        let any_amount = plain.iter().any(|unit| unit.per_seconds.is_none());
+    let mut plain = those(values, |column| {
+        has_unit(column) && is_plain_use(column) && is_wanted(column)
+    });
+    // The `M3` beside `M2` is a name.
+    plain.retain(|column| {
+        !values
+            .iter()
+            .any(|other| !has_unit(other) && are_alike(&[column, other]))
+    });
+    let units = Vec::from_iter(
+        plain
+            .iter()
+            .filter_map(|column| Unit::stated_in(&column.heading)),
+    );
+    if units.iter().any(|unit| unit.per_seconds.is_none()) {
         values.retain(|column| {
-            let rivals = if any_amount {
-                column.mentions(USE) && !column.mentions("power demand load")
-            } else {
-                is_measured(column)
-            };
-            has_unit(column) || rivals
+            has_unit(column) || column.mentions(USE) && !column.mentions("power demand load")
         });
+    } else if !units.is_empty() {
+        values.retain(|column| is_named(column));
     }
 }
 
-/// The unit of a heading that says nothing but that and words for use, as `Energy (kWh)` does.
-fn unit_of_plain_use(column: &Column) -> Option<Unit> {
+/// Whether a heading has nothing but words for use and a unit, as `Energy (kWh)` does.
+fn is_plain_use(column: &Column) -> bool {
     const FILLERS: &str = "k m in per half hour hh interval active value electricity gas water \
         net delivered consumed";
-    let is_plain = |word: &String| {
-        is_among(word, USE) || is_among(word, FILLERS) || Unit::in_any_case(word).is_some()
-    };
-    Unit::stated_in(&column.heading).filter(|_| column.words().iter().all(is_plain))
+    let is_plain =
+        |word: &String| is_in_any(word, &[USE, FILLERS]) || Unit::in_any_case(word).is_some();
+    is_named(column) && column.words().iter().all(is_plain)
 }
 
-/// Takes from the columns of `meters` those whose headings, unlike the rest, say that they are none.
-pub(super) fn take_non_meters<'a>(meters: &mut Vec<&'a Column>) -> Vec<&'a Column> {
-    let mut non_meters = meters.clone();
+/// Removes from the columns of `meters` those whose headings, unlike the rest, say that they are none.
+pub(super) fn drop_non_meters(meters: &mut Vec<&Column>) {
     let is_letter = |column: &Column| column.heading.len() == 1;
     let are_lettered = those(meters, is_letter).len() > 1;
     let counts =
@@ -135,8 +213,6 @@ pub(super) fn take_non_meters<'a>(meters: &mut Vec<&'a Column>) -> Vec<&'a Colum
     });
     prefer(meters, |column| !is_something_else(column));
     prefer(meters, |column| !column.mentions(SUM));
-    remove(&mut non_meters, meters);
-    non_meters
 }
 
 /// Whether a heading is not that of a meter: `Standing charge` is not, but `Charge point 1` is.
@@ -153,7 +229,20 @@ fn is_something_else(column: &Column) -> bool {
 pub(super) fn is_unit_column(table: &Table, column: &Column) -> bool {
     column.content == Content::Text
         && (column.mentions(UNIT) || column.heading.is_empty())
-        && table.cells(column).any(|cell| Unit::named(cell).is_some())
+        && table
+            .cells(column)
+            .any(|cell| Unit::named(cell).is_some() || Unit::is_foreign_in(cell))
+}
+
+/// The only column of text, such as `Reading type`, that names a unit in every row.
+pub(super) fn unit_among_words<'a>(table: &Table, free: &[&'a Column]) -> Option<&'a Column> {
+    let names_unit = |cell: &str| cell.len() > 1 && Unit::stated_in(cell).is_some();
+    let found = those(free, |column| {
+        column.content == Content::Text
+            && !is_identifier(column, &[column])
+            && table.cells(column).all(names_unit)
+    });
+    found.first().copied().filter(|_| found.len() == 1)
 }
 
 /// The one of `units` that is about the `values`, and not about one of the `others`. A column of

@@ -57,7 +57,7 @@ impl Sweep {
         }
 
         let (mut digests, mut outside_strategies) = (Digests::default(), BTreeMap::new());
-        let ids = points.iter().map(|point| {
+        let ids = points.iter().enumerate().map(|(index, point)| {
             let strategy = point.settings().recovery.strategy;
             let mut identity = digests.identity(point)?;
             // Its sources are not ours, so only the program's file shows whether they were edited.
@@ -66,12 +66,14 @@ impl Sweep {
                 identity.insert("build".into(), build.clone());
                 outside_strategies.insert(strategy.to_string(), build);
             }
+            let mut fingerprint = hex(Sha256::digest(serde_json::to_vec(&(PROGRAM, identity))?));
+            fingerprint.extend(plan.sample(index).map(|sample| format!("-{sample}")));
             Ok(PointId {
-                fingerprint: hex(Sha256::digest(serde_json::to_vec(&(PROGRAM, identity))?)),
+                fingerprint,
                 strategy: strategy.to_string(),
             })
         });
-        let mut manifest = Manifest {
+        let manifest = Manifest {
             format: FORMAT,
             program: PROGRAM.to_owned(),
             points: ids.collect::<io::Result<_>>()?,
@@ -83,7 +85,7 @@ impl Sweep {
             question: None,
             has_checksums: true,
         };
-        tell_points_apart(scenario, &mut manifest)?;
+        refuse_repeats(scenario, &manifest)?;
         Ok(Self {
             manifest,
             points,
@@ -136,16 +138,22 @@ impl Sweep {
         &self.points
     }
 
-    /// The seed of a run, which depends on nothing but the scenario's seed and the replication.
+    /// The seed of a run. It depends only on the scenario's seed, the replication and any sample.
     ///
-    /// The first replication is a plain run. The others are hashed, so that the sweeps of two seeds
-    /// share no run, and have 48 bits, so that a spreadsheet keeps all their digits.
+    /// The first replication of a grid is a plain run. The others are hashed, so that the sweeps of two
+    /// seeds share no run, and have 48 bits, so that a spreadsheet keeps all their digits.
+    ///
+    /// Samples must not share their seeds. The luck of those would vary smoothly with a key such as the
+    /// attack rate, and be ranked as that key's effect.
     pub(super) fn seed(&self, run: RunId) -> u64 {
         let seed = self.points[run.point].settings().seed;
-        if run.replication == 1 {
-            return seed;
-        }
-        let hash = Sha256::digest(format!("{seed}/{}", run.replication));
+        let hash = Sha256::digest(
+            match (self.manifest.plan.sample(run.point), run.replication) {
+                (None, 1) => return seed,
+                (None, replication) => format!("{seed}/{replication}"),
+                (Some(sample), replication) => format!("{seed}/{replication}/{sample}"),
+            },
+        );
         hash[..6]
             .iter()
             .fold(0, |seed, &byte| seed << 8 | u64::from(byte))
@@ -156,33 +164,24 @@ impl Sweep {
     }
 }
 
-/// Refuses points that have other values and yet are one scenario. They would show as evidence that an
-/// axis has no effect. Two samples may draw the same values, and then each gets runs of its own.
-fn tell_points_apart(scenario: &Scenario, manifest: &mut Manifest) -> Result<(), InputError> {
-    let mut seen = FxHashMap::default();
-    for (index, point) in manifest.points.iter_mut().enumerate() {
-        let (first, repeats) = seen.entry(point.fingerprint.clone()).or_insert((index, 0));
-        if *first == index {
+/// Points that have other values and yet are one scenario would show as evidence that an axis has no
+/// effect. Two samples may well draw the same values.
+fn refuse_repeats(scenario: &Scenario, manifest: &Manifest) -> Result<(), InputError> {
+    let (plan, mut seen) = (&manifest.plan, FxHashMap::default());
+    for (index, point) in manifest.points.iter().enumerate() {
+        let Some(earlier) = seen.insert(point.scenario_hash(), index) else {
             continue;
-        }
-        let [first, second] = [*first, index].map(|at| manifest.plan.settings(at).join(", "));
+        };
+        let [first, second] = [earlier, index].map(|point| plan.settings(point).join(", "));
         if first != second {
             let cause = format!("the points ({first}) and ({second}) are the same scenario");
             let fix = "remove a value or a variant, or the axis that another one overrules";
-            let has_axes = manifest
-                .plan
-                .axes
-                .iter()
-                .any(|axis| axis.key != Axis::VARIANT);
-            let key = if has_axes {
-                "sweep.axes"
-            } else {
-                "sweep.variants"
+            let key = match plan.axes[0].key.as_str() {
+                Axis::VARIANT => "sweep.variants",
+                _ => "sweep.axes",
             };
             return Err(scenario.error_at(key, cause, fix));
         }
-        *repeats += 1;
-        point.fingerprint += &format!("-{repeats}");
     }
     Ok(())
 }

@@ -65,9 +65,17 @@ impl fmt::Display for Question {
 /// What a point's runs are saved under.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct PointId {
-    /// A hash of the program, of every key at this point, and of the files that they name.
+    /// A hash of the program, of every key at this point, and of the files that they name. In a
+    /// sampled sweep a hyphen and the sample follow, as the seeds depend on that.
     pub fingerprint: String,
     pub strategy: String,
+}
+
+impl PointId {
+    /// The fingerprint without the sample.
+    pub(super) fn scenario_hash(&self) -> &str {
+        self.fingerprint.split('-').next().unwrap_or_default()
+    }
 }
 
 /// One run of a sweep.
@@ -258,10 +266,9 @@ impl Manifest {
         let points = self.points.iter().enumerate().map(|(index, point)| {
             let mut settings = self.plan.settings(index);
             settings.sort_unstable();
-            (settings, point.fingerprint.as_str())
+            (settings, point.scenario_hash())
         });
-        // Of two samples that drew the same values, the first counts.
-        points.rev().collect()
+        points.collect()
     }
 
     /// Every run, a replication at a time, so that a sweep cut short covers its points evenly.

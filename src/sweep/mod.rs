@@ -14,7 +14,7 @@
 //! A search for a `limit` is a sweep too, which goes through steps 2 and 3 in rounds and runs only the
 //! points that it needs.
 //!
-//! Replication *k* has the same seed at every point (common random numbers). Two strategies thus meet
+//! Replication *k* has the same seed at every point of a grid (common random numbers). Two strategies thus meet
 //! the same attacks, and are compared by the differences of such pairs of runs.
 
 mod columns;

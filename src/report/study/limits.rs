@@ -117,9 +117,8 @@ impl Search<'_> {
     fn chart(&self) -> Option<Chart> {
         let (results, figures) = (self.results, self.figures);
         let measure = Measure::named(figures, results, &self.condition.figure)?;
-        let place = |rung: usize| self.axis.values[rung].number.unwrap_or(0.0);
-        let ends = [place(0), place(self.axis.values.len() - 1)];
-        let is_wide = ends[0] > 0.0 && ends[1] >= 10.0 * ends[0];
+        let ladder = Vec::from_iter(self.axis.values.iter().filter_map(|value| value.number));
+        let is_wide = *ladder.first()? > 0.0 && *ladder.last()? >= 10.0 * ladder[0];
 
         let firsts = self
             .limits
@@ -134,7 +133,7 @@ impl Search<'_> {
             .map(|(limit, &style)| Series {
                 style,
                 points: (limit.probes.iter())
-                    .map(|probe| (place(probe.rung), sample.mark(&measure, probe.point)))
+                    .map(|probe| (ladder[probe.rung], sample.mark(&measure, probe.point)))
                     .collect(),
             });
         let label = |limit: &Limit| {
@@ -159,7 +158,7 @@ impl Search<'_> {
             x: Axis {
                 name: labels::title(figures, self.axis),
                 scale: Scale::swept(
-                    &ends,
+                    &ladder,
                     if is_wide {
                         Spacing::Log
                     } else {

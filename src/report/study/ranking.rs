@@ -1,6 +1,6 @@
 //! The keys of a sampled sweep, ranked by their partial rank correlation with a figure.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::styles;
 use crate::files::Table;
@@ -62,7 +62,7 @@ impl<'a> Ranking<'a> {
                 .collect(),
         };
         // Two charts may differ only in their `x`, which a ranking has no use for.
-        let mut names = std::collections::BTreeSet::new();
+        let mut names = BTreeSet::new();
         rankings.retain(|ranking| names.insert(ranking.name.to_lowercase()));
         rankings
     }
@@ -240,7 +240,10 @@ pub(crate) fn leading_keys(results: &Results, figures: &Figures) -> Vec<Finding>
         });
         let parts = Vec::from_iter(parts).join("; ");
         Finding {
-            text: format!("{} follows most closely: {parts}.", ranking.measure.label),
+            text: format!(
+                "What matters most to {}: {parts}.",
+                labels::listed([&ranking.measure.label])
+            ),
             warning: false,
         }
     };

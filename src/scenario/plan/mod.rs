@@ -95,10 +95,15 @@ impl SweepPlan {
         (0..self.size()).map(|index| self.point(index)).collect()
     }
 
+    /// The sample that the point at a position belongs to, unless the sweep is a grid.
+    pub(crate) fn sample(&self, point: usize) -> Option<usize> {
+        (!self.samples.is_empty()).then(|| point / self.combinations(0))
+    }
+
     fn point(&self, index: usize) -> Vec<usize> {
-        let value = |(position, axis): (usize, &Axis)| match self.is_crossed(axis) {
-            true => index / self.stride(position) % axis.values.len(),
-            false => self.samples[index / self.combinations(0)][position],
+        let value = |(position, axis): (usize, &Axis)| match self.sample(index) {
+            Some(sample) if !axis.is_series() => self.samples[sample][position],
+            _ => index / self.stride(position) % axis.values.len(),
         };
         self.axes.iter().enumerate().map(value).collect()
     }

@@ -102,12 +102,15 @@ fn samples_rank_a_strong_key_above_a_weak_one_and_an_idle_one() {
 }
 
 #[test]
-fn samples_that_draw_the_same_values_each_get_their_runs() {
+fn each_sample_has_its_own_seeds_and_runs_even_if_it_draws_the_same_values() {
     let text = GRID.replace("= 3", "= 1\nsweep.samples = 6");
     let (sweep, out) = (sweep(&text), tempdir().unwrap());
     assert_eq!(complete(&sweep, out.path(), None), 12);
     assert_eq!(complete(&sweep, out.path(), None), 0);
     assert_eq!(tables(&[&out])[2].lines().count(), 1 + 6);
+    let seeds = Vec::from_iter(sweep.manifest.runs().map(|run| sweep.seed(run)));
+    let strategies_that_share_one = seeds.chunk_by(|a, b| a == b).map(<[_]>::len);
+    assert!(strategies_that_share_one.eq([2; 6]));
 }
 
 /// With Spearman's coefficients r(a,y) = 0.8, r(b,y) = 0.3 and r(a,b) = -0.3, the partial ones are

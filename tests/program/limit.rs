@@ -93,3 +93,28 @@ fn a_bad_question_writes_nothing() {
         desk.refuses(&arguments, &[told]);
     }
 }
+
+/// One investigator is an M/M/1 queue. At μ = 60/h its mean delay 1 / (μ - λ) reaches 2 minutes at
+/// λ = 30/h, and it falls behind for good at 60/h.
+#[test]
+fn the_limits_of_one_investigator_are_those_of_an_m_m_1_queue() {
+    let queue = r#"
+        duration = "100h"
+        city.pub_fogs = 1
+        utilities.gas.meters = 1
+        workload = { totals = "100h", pulls = "100h", tariffs = "100h" }
+        attacks.kinds = ["meter"]
+        recovery.strategy = "none"
+        ids = { delay = "0s", investigators = 1, investigation.mean = "1min" }
+        sweep.replications = 3
+    "#;
+    let desk = Desk::with("city.toml", queue);
+    for (condition, theory) in [("ids_delay_s<2min", 30.0), ("overloaded<0.5", 60.0)] {
+        let question = "--no-charts --key attacks.rate --from 10/h --to 100/h --while";
+        let found = &limits(&desk, &format!("{question} {condition}"))[0];
+        for end in ["low", "high"] {
+            let error = found[end].as_f64().unwrap() / theory - 1.0;
+            assert!(error.abs() < 0.1, "{found}");
+        }
+    }
+}

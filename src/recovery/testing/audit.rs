@@ -2,7 +2,7 @@
 //!
 //! An item *holds the damage* of an attack if its value was computed from the attack's writes, and
 //! no repair has touched it since. Two things must be true of every alert:
-//! - After the last turn that worked for it, no node holds the damage of its attacks.
+//! - After a node's last turn for it, that node does not hold the damage of its attacks.
 //! - Every node that held that damage after the alert came has declared itself involved.
 //!
 //! A strategy need not repair a value that is right by chance. So the audit is only valid if the
@@ -105,7 +105,7 @@ impl Audit {
 }
 
 fn check(alert: usize, arrival: usize, mut damage: Damage<'_>, events: &[Event]) -> Option<String> {
-    let (mut involved, mut last_turn) = (BTreeSet::new(), arrival);
+    let (mut involved, mut last_turns) = (BTreeSet::new(), BTreeMap::new());
     for (place, event) in events.iter().enumerate() {
         if let Event::Turn(turn) = event
             && turn.alerts.contains(&alert)
@@ -114,15 +114,15 @@ fn check(alert: usize, arrival: usize, mut damage: Damage<'_>, events: &[Event])
                 return None;
             }
             involved.extend(turn.involved.then_some(turn.node));
-            last_turn = place;
+            last_turns.insert(turn.node, place);
         }
     }
     for (place, event) in events.iter().enumerate() {
         damage.follow(event);
         for (node, item) in damage.items.iter().filter(|_| place >= arrival) {
-            if place >= last_turn {
+            if last_turns.get(node).is_none_or(|&last| place >= last) {
                 return Some(format!(
-                    "alert {alert} is recovered, but {node:?} holds its damage in {item:?}"
+                    "{node:?} is done with alert {alert}, but holds its damage in {item:?}"
                 ));
             } else if !involved.contains(node) {
                 return Some(format!(

@@ -1,7 +1,6 @@
-//! Property tests of the strategies, and the tools that the city's property tests share with them.
+//! The tools that the property tests share, on random schedules and on random cities.
 
 mod audit;
-mod random_schedule;
 mod spy;
 
 use std::ops::Range;

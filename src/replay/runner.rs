@@ -76,8 +76,16 @@ impl Runner {
         match *event {
             Event::Commit(ref txn) => return self.commit(txn),
             Event::Alert(victim, ref malicious) => return self.alert(victim, malicious),
-            Event::Turn(node) => _ = self.turn(node),
-            Event::Deliver { place, repeats } => _ = self.deliver(place, repeats),
+            Event::Turn(node) => {
+                if !self.turn(node) {
+                    self.note(|trace| trace.wants_no_turn(node));
+                }
+            }
+            Event::Deliver { place, repeats } => {
+                if self.deliver(place, repeats).is_none() {
+                    self.note(|trace| trace.no_message(place));
+                }
+            }
             Event::Settle => self.settle(),
         }
         true

@@ -49,8 +49,12 @@ impl Trace {
     }
 
     fn tell(&mut self, node: NodeId, what: String) {
+        self.push(format!("{} {what}", self.names.node(node)));
+    }
+
+    fn push(&mut self, line: String) {
         if self.lines.len() < MOST_LINES {
-            self.lines.push(format!("{} {what}", self.names.node(node)));
+            self.lines.push(line);
         } else if self.lines.len() == MOST_LINES {
             self.lines.push("The later events are left out".into());
         }
@@ -81,6 +85,14 @@ impl Trace {
             to,
             format!("gets a message from {}{again}", self.names.node(from)),
         );
+    }
+
+    pub(super) fn no_message(&mut self, place: usize) {
+        self.push(format!("(there is no message {} to deliver)", place + 1));
+    }
+
+    pub(super) fn wants_no_turn(&mut self, node: NodeId) {
+        self.push(format!("({} has no work for a turn)", self.names.node(node)));
     }
 
     pub(super) fn turn(&mut self, node: NodeId, before: &NodeState, cluster: &Cluster) {

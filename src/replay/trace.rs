@@ -92,7 +92,10 @@ impl Trace {
     }
 
     pub(super) fn wants_no_turn(&mut self, node: NodeId) {
-        self.push(format!("({} has no work for a turn)", self.names.node(node)));
+        self.push(format!(
+            "({} has no work for a turn)",
+            self.names.node(node)
+        ));
     }
 
     pub(super) fn turn(&mut self, node: NodeId, before: &NodeState, cluster: &Cluster) {

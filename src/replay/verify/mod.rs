@@ -13,6 +13,8 @@
 //! is no sum.
 
 pub(crate) mod exhaustive;
+#[cfg(test)]
+mod properties;
 pub(crate) mod random;
 mod shrink;
 #[cfg(test)]

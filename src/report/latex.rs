@@ -28,7 +28,7 @@ pub(super) fn figures(charts: &[Chart], figures: &Figures) -> String {
             Columns::Two => "figure*",
         };
         format!(
-            "\\begin{{{figure}}}[!tp]\n  \\centering\n  \\includegraphics{{charts/{}.pdf}}\n  \
+            "\\begin{{{figure}}}[tp]\n  \\centering\n  \\includegraphics{{charts/{}.pdf}}\n  \
              \\caption{{{}}}\n  \\label{{{}}}\n\\end{{{figure}}}\n",
             chart.name,
             escape(&chart.caption),
@@ -59,7 +59,7 @@ pub(super) fn table(table: &Table, name: &str, figures: &Figures) -> String {
             .map(|numbers| tabular(table, numbers, rows))
             .collect();
         format!(
-            "\\begin{{table*}}[!tp]\n  \\centering\n  \\caption{{{caption}}}\n  \\scriptsize\n  \
+            "\\begin{{table*}}[tp]\n  \\centering\n  \\caption{{{caption}}}\n  \\scriptsize\n  \
              \\setlength{{\\tabcolsep}}{{{}pt}}\n{}  \\par\\smallskip\n  {}\n\\end{{table*}}\n",
             COLUMN_GAP / 2.0,
             tabulars.join("  \\par\\medskip\n"),

@@ -24,7 +24,7 @@ pub(super) fn is_share(name: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::city::{AttackRow, Flow, NodeRow, TimelineRow};
+    use crate::city::{AttackRow, Flow, LinkRow, NodeRow, TimelineRow, WrongItemRow};
 
     const MANUAL: &str = include_str!("../../docs/results.md");
 
@@ -57,6 +57,8 @@ mod tests {
             ("attacks", serde_json::json!(AttackRow::default())),
             ("nodes", serde_json::json!(NodeRow::default())),
             ("flows", serde_json::json!(Flow::default())),
+            ("links", serde_json::json!(LinkRow::default())),
+            ("wrong_items", serde_json::json!(WrongItemRow::default())),
             ("timeline", serde_json::json!(TimelineRow::default())),
         ] {
             let first_cells = rows(&format!("### {file}.csv"))

@@ -42,6 +42,15 @@ pub(super) fn read_rows<T: DeserializeOwned>(path: &Path) -> Result<Vec<T>, Inpu
     reader.records().map(row).collect()
 }
 
+/// As [`read_rows`], for a file that older results lack.
+pub(super) fn read_rows_if_any<T: DeserializeOwned>(path: &Path) -> Result<Vec<T>, InputError> {
+    if path.exists() {
+        read_rows(path)
+    } else {
+        Ok(Vec::new())
+    }
+}
+
 /// Whether a time or a position is one that no run gives and no axis could hold, such as NaN.
 fn is_unbounded(column: &str, cell: &str) -> bool {
     (column.ends_with("_s") || column.ends_with("_km"))

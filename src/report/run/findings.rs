@@ -1,15 +1,16 @@
 //! A run in words and small tables, for the terminal and for `report.html`.
 
 use std::fmt::Write;
+use std::path::Path;
 
 use serde_json::Value;
 
-use crate::city::{METRICS, Metric, NodeKind, NodeRow, Outcome, Summary};
+use crate::city::{METRICS, Metric, NodeKind, NodeRow, Outcome, Summary, WrongItemRow};
 use crate::files::Table;
 use crate::report::html::{Finding, Headline};
 use crate::report::labels;
-use crate::report::metrics::{LATE_SHARE, metric};
-use crate::report::number::{MISSING, counted, figure, quantity, whole, with_unit};
+use crate::report::metrics::{LATE_SHARE, POOR_SHARE, is_share, metric};
+use crate::report::number::{MISSING, counted, figure, percent, quantity, whole, with_unit};
 use crate::scenario::Figures;
 
 const TIMES: [&str; 4] = [
@@ -24,6 +25,10 @@ const COUNTS: [&str; 4] = [
     "blocked_item_seconds",
     "wrong_items",
 ];
+/// Good answers come first, since a halted city gives few wrong ones.
+const ANSWERS: [&str; 2] = ["good_answer_share", "wrong_answers"];
+/// The wrong items that the page lists.
+const WORST_ITEMS: usize = 20;
 
 /// A summary whose figures can be looked up by the names of [`METRICS`].
 struct Lookup(Value);
@@ -50,7 +55,12 @@ impl Lookup {
     fn totals<'a>(&self, metrics: impl Iterator<Item = &'a Metric>, head: [&str; 2]) -> Table {
         let rows = metrics.filter_map(|metric| {
             let value = self.0[metric.name].as_f64()?;
-            Some([metric.label.into(), quantity(value, metric.unit)])
+            let shown = if is_share(metric.name) {
+                percent(value)
+            } else {
+                quantity(value, metric.unit)
+            };
+            Some([metric.label.into(), shown])
         });
         Table::new(head, rows)
             .titled("Totals", "Over the whole city.")
@@ -62,19 +72,26 @@ fn shown(value: Option<f64>, unit: &str) -> String {
     value.map_or(MISSING.into(), |value| quantity(value, unit))
 }
 
-/// What `fogmend run` prints.
+/// [`run_digest`] of a run whose wrong items are not at hand.
 pub(crate) fn digest(summary: &Summary) -> String {
+    let outcome = Outcome {
+        summary: summary.clone(),
+        ..Outcome::default()
+    };
+    run_digest(&outcome, Path::new("."))
+}
+
+/// What `fogmend run` prints about the results that are in `folder`.
+pub(crate) fn run_digest(outcome: &Outcome, folder: &Path) -> String {
+    let summary = &outcome.summary;
     let lookup = Lookup::of(summary);
     let mut text = format!("{}\n\n", overview(summary));
     if summary.alerts > 0 {
         let _ = writeln!(text, "{}", lookup.spreads(TIMES.into_iter().map(metric)));
     }
-    let _ = writeln!(
-        text,
-        "{}",
-        lookup.totals(COUNTS.into_iter().map(metric), ["", ""])
-    );
-    for finding in findings(summary) {
+    let totals = COUNTS.into_iter().chain(ANSWERS).map(metric);
+    let _ = writeln!(text, "{}", lookup.totals(totals, ["", ""]));
+    for finding in findings(outcome, Some(folder)) {
         let _ = writeln!(text, "{}", finding.text);
     }
     text
@@ -107,8 +124,18 @@ pub(super) fn headlines(summary: &Summary) -> Vec<Headline> {
         value,
         detail,
     };
-    let time = |seconds| shown(seconds, "s");
-    vec![
+    let bound = if is_overloaded(summary) { "≥ " } else { "" };
+    let time = |seconds: Option<f64>| {
+        seconds.map_or(MISSING.into(), |s| format!("{bound}{}", quantity(s, "s")))
+    };
+    let answers = summary.good_answer_share.map(|share| {
+        let detail = format!(
+            "right and in time; {}",
+            counted(summary.wrong_answers, "wrong answer")
+        );
+        headline("good_answer_share", percent(share), detail)
+    });
+    let others = [
         headline(
             "detection_latency_s",
             time(summary.detection_latency_s.mean),
@@ -138,11 +165,39 @@ pub(super) fn headlines(summary: &Summary) -> Vec<Headline> {
             whole(summary.wrong_items),
             format!("of {} at the end", whole(summary.items)),
         ),
-    ]
+    ];
+    others.into_iter().chain(answers).collect()
+}
+
+fn is_overloaded(summary: &Summary) -> bool {
+    summary.overloaded > Some(0)
+}
+
+/// Those furthest from their attack-free value first.
+fn worst_items(outcome: &Outcome) -> Vec<&WrongItemRow> {
+    let mut rows = Vec::from_iter(&outcome.wrong_items);
+    rows.sort_by_key(|row| std::cmp::Reverse(row.value.abs_diff(row.attack_free)));
+    rows
+}
+
+/// The command that explains a wrong item, as a POSIX shell takes it.
+fn explain_command(row: &WrongItemRow, folder: &Path) -> String {
+    let quoted = |text: &str| {
+        let plain = |c: char| c.is_alphanumeric() || "._-/+:@,".contains(c);
+        if text.chars().all(plain) {
+            text.into()
+        } else {
+            format!("'{}'", text.replace('\'', r"'\''"))
+        }
+    };
+    let [folder, item, node] = [&*folder.to_string_lossy(), &row.item, &row.node].map(quoted);
+    format!("fogmend explain {folder} --item {item} --node {node}")
 }
 
 /// How the run ended: first whether the data is right, then all else that a reader must know.
-pub(super) fn findings(summary: &Summary) -> Vec<Finding> {
+/// The page gives no `folder`, so that it stays true wherever it is moved.
+pub(super) fn findings(outcome: &Outcome, folder: Option<&Path>) -> Vec<Finding> {
+    let summary = &outcome.summary;
     let verdict = match summary.wrong_items {
         0 => "No item was left wrong: every database ended in the attack-free state.".into(),
         wrong => format!(
@@ -152,6 +207,49 @@ pub(super) fn findings(summary: &Summary) -> Vec<Finding> {
         ),
     };
     let mut warnings = Vec::new();
+    if let Some(worst) = worst_items(outcome).first() {
+        warnings.push(format!(
+            "The worst is {} on {}, at {} in place of {}. To see why{}:\n  {}",
+            worst.item,
+            worst.node,
+            whole(worst.value),
+            whole(worst.attack_free),
+            if folder.is_some() {
+                ""
+            } else {
+                ", run this in the report's folder"
+            },
+            explain_command(worst, folder.unwrap_or(Path::new("."))),
+        ));
+    }
+    if is_overloaded(summary) {
+        warnings.push(
+            "OVERLOADED: a backlog kept growing. The times of this overloaded run are lower bounds, \
+             which a longer duration would raise.".into(),
+        );
+    }
+    if let Some(share) = summary
+        .good_answer_share
+        .filter(|&share| share < POOR_SHARE)
+    {
+        warnings.push(format!(
+            "Only {} of the queries were answered rightly and in time, with {}.",
+            percent(share),
+            counted(summary.wrong_answers, "wrong answer"),
+        ));
+    }
+    if let Some(attacks @ 1..) = summary.attacks_delayed {
+        warnings.push(format!(
+            "Blocking held up {}, whose damage began later and so looks smaller.",
+            counted(attacks, "attack")
+        ));
+    }
+    if let Some(alerts @ 1..) = summary.unconverged_alerts {
+        warnings.push(format!(
+            "Recovery gave up on {}, which the recovery times leave out.",
+            counted(alerts, "alert")
+        ));
+    }
     if summary.missed_attacks + summary.false_alarms > 0 {
         warnings.push(format!(
             "The IDS missed {} and raised {}. Judged by what it reported, recovery left {} wrong.",
@@ -215,12 +313,33 @@ pub(super) fn findings(summary: &Summary) -> Vec<Finding> {
 
 pub(super) fn tables(outcome: &Outcome) -> Vec<Table> {
     let lookup = Lookup::of(&outcome.summary);
-    vec![
+    let tables = [
+        wrong_items(outcome),
         lookup.spreads(METRICS.iter()),
         utilities(&outcome.summary),
         nodes(&outcome.nodes),
         lookup.totals(METRICS.iter(), ["Metric", "Value"]),
-    ]
+    ];
+    tables
+        .into_iter()
+        .filter(|table| !table.rows.is_empty())
+        .collect()
+}
+
+fn wrong_items(outcome: &Outcome) -> Table {
+    let rows = worst_items(outcome).into_iter().take(WORST_ITEMS);
+    let rows = rows.map(|row| {
+        [
+            row.node.clone(),
+            row.item.clone(),
+            whole(row.value),
+            whole(row.attack_free),
+        ]
+    });
+    let note = "Those furthest from their attack-free value. wrong_items.csv has all.";
+    Table::new(["Node", "Item", "Value", "Attack-free"], rows)
+        .titled("Wrong items", note)
+        .numbers_from(2)
 }
 
 fn utilities(summary: &Summary) -> Table {
@@ -263,26 +382,45 @@ fn nodes(nodes: &[NodeRow]) -> Table {
 mod tests {
     use super::*;
 
+    fn digest(summary: Summary, wrong_items: Vec<WrongItemRow>) -> String {
+        let outcome = Outcome {
+            summary,
+            wrong_items,
+            ..Outcome::default()
+        };
+        run_digest(&outcome, Path::new("my run"))
+    }
+
     #[test]
     fn a_bad_ending_is_said_plainly() {
-        let right = digest(&Summary::default());
+        let right = digest(Summary::default(), Vec::new());
         assert!(right.contains("No item was left wrong") && !right.contains("backlog"));
-        let wrong = digest(&Summary {
+        let summary = Summary {
             wrong_items: 3,
             items: 1200,
             backlog_alerts: 1,
             alerts: 9,
             late_alerts: 1,
+            overloaded: Some(1),
+            good_answer_share: Some(0.4),
             ..Summary::default()
-        });
-        assert!(
-            wrong.contains("1 of 9 alerts came after the duration"),
-            "{wrong}"
-        );
-        assert!(wrong.contains("LEFT WRONG: 3 of 1,200 items."), "{wrong}");
-        assert!(
-            wrong.contains("A backlog of 1 alert and 0 transactions remained"),
-            "{wrong}"
-        );
+        };
+        let row = |(item, value): (&str, i64)| WrongItemRow {
+            node: "St John's".into(),
+            item: item.into(),
+            value,
+            attack_free: 5,
+        };
+        let wrong = digest(summary, [("a", 9), ("b", -2), ("c", 6)].map(row).into());
+        for words in [
+            "LEFT WRONG: 3 of 1,200 items.",
+            r"fogmend explain 'my run' --item b --node 'St John'\''s'",
+            "OVERLOADED",
+            "Only 40% of the queries were answered rightly and in time",
+            "1 of 9 alerts came after the duration",
+            "A backlog of 1 alert and 0 transactions remained",
+        ] {
+            assert!(wrong.contains(words), "{wrong}");
+        }
     }
 }

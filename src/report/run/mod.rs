@@ -9,11 +9,11 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-pub(crate) use findings::digest;
+pub(crate) use findings::{digest, run_digest};
 
 use super::draw::Look;
 use super::html::Report;
-use super::rows::{damaged, read_rows};
+use super::rows::{damaged, read_rows, read_rows_if_any};
 use super::{REPORT, chart_files};
 use crate::city::{Outcome, Summary};
 use crate::files::{Batch, InputError, csv_rows, read_text};
@@ -25,11 +25,26 @@ const ATTACKS: &str = "attacks.csv";
 const NODES: &str = "nodes.csv";
 const FLOWS: &str = "flows.csv";
 const TIMELINE: &str = "timeline.csv";
+const LINKS: &str = "links.csv";
+const WRONG_ITEMS: &str = "wrong_items.csv";
 const SCENARIO: &str = "scenario.toml";
-/// All that a run writes to its folder.
-const ENTRIES: [&str; 8] = [
-    SUMMARY, ATTACKS, NODES, FLOWS, TIMELINE, SCENARIO, REPORT, "charts",
+/// The files that a report is drawn from. Folders of version 0.1.0 lack the last two.
+const DATA: [&str; 8] = [
+    SUMMARY,
+    ATTACKS,
+    NODES,
+    FLOWS,
+    TIMELINE,
+    SCENARIO,
+    LINKS,
+    WRONG_ITEMS,
 ];
+/// What a run writes to its folder beside them.
+const DRAWN: [&str; 2] = [REPORT, "charts"];
+/// The folder that `fogmend explain` writes to.
+pub(super) const EXPLAIN: &str = "explain";
+/// How `scenario.toml` begins if it does not give the results by itself.
+const BY_A_PROGRAM: &str = "# A program ran this with its strategy";
 /// The newest format of those files that this program reads.
 const FORMAT: u64 = 1;
 
@@ -58,7 +73,10 @@ impl RunFolder {
     /// It need not exist, and nothing is written yet.
     pub fn new(path: impl AsRef<Path>) -> Result<Self, InputError> {
         let path = path.as_ref();
-        let stranger = ENTRIES.into_iter().find(|name| path.join(name).exists());
+        let stranger = DATA
+            .into_iter()
+            .chain(DRAWN)
+            .find(|name| path.join(name).exists());
         let cause = if path.ancestors().any(|path| path.exists() && !path.is_dir()) {
             "a file is in the way".into()
         } else if is_sweep_folder(path) {
@@ -91,6 +109,8 @@ impl RunFolder {
             (NODES, csv_rows(&outcome.nodes)?),
             (FLOWS, csv_rows(&outcome.flows)?),
             (TIMELINE, csv_rows(&outcome.timeline)?),
+            (LINKS, csv_rows(&outcome.links)?),
+            (WRONG_ITEMS, csv_rows(&outcome.wrong_items)?),
             (SCENARIO, scenario.clone().into()),
         ];
         let mut batch = Batch::default();
@@ -104,8 +124,9 @@ impl RunFolder {
     pub(crate) fn would_replace(&self, file: &Path) -> bool {
         let (folder, file) = (real_path(&self.path), real_path(file));
         folder.starts_with(&file)
-            || ENTRIES
+            || DATA
                 .iter()
+                .chain(&DRAWN)
                 .any(|name| file.starts_with(folder.join(name)))
     }
 
@@ -113,8 +134,11 @@ impl RunFolder {
     pub(crate) fn redraw(&self, source: &SavedRun) -> io::Result<()> {
         let mut batch = Batch::default();
         if real_path(&source.path) != real_path(&self.path) {
-            for name in [SUMMARY, ATTACKS, NODES, FLOWS, TIMELINE, SCENARIO] {
-                batch.write(self.path.join(name), fs::read(source.path.join(name))?)?;
+            for name in DATA {
+                match source.path.join(name) {
+                    file if file.exists() => batch.write(self.path.join(name), fs::read(file)?)?,
+                    _ => batch.remove(self.path.join(name)),
+                }
             }
         }
         self.draw(batch, &source.scenario, &source.outcome)
@@ -122,6 +146,7 @@ impl RunFolder {
 
     /// Adds the charts and the page to `batch`, and commits it.
     fn draw(&self, mut batch: Batch, scenario: &str, outcome: &Outcome) -> io::Result<()> {
+        self.drop_other_explanations(&mut batch, outcome);
         let figures = Figures::of_saved(scenario);
         let (look, mut charts) = (Look::of(&figures), Vec::new());
         if self.charts {
@@ -136,7 +161,7 @@ impl RunFolder {
             title: findings::title(&figures, &outcome.summary),
             subtitle: findings::overview(&outcome.summary),
             headlines: findings::headlines(&outcome.summary),
-            findings: findings::findings(&outcome.summary),
+            findings: findings::findings(outcome, None),
             charts: &charts,
             tables: findings::tables(outcome),
             scenario,
@@ -144,12 +169,29 @@ impl RunFolder {
         batch.write(self.path.join(REPORT), report.html()?)?;
         chart_files::commit_with(batch, &self.path, &charts, &figures)
     }
+
+    /// The pages that `fogmend explain` wrote must not outlive their run.
+    fn drop_other_explanations(&self, batch: &mut Batch, outcome: &Outcome) {
+        let Ok(entries) = fs::read_dir(self.path.join(EXPLAIN)) else {
+            return;
+        };
+        if read_summary(&self.path.join(SUMMARY)).is_ok_and(|old| old == outcome.summary) {
+            return;
+        }
+        let pages = entries.flatten().map(|entry| entry.path());
+        for page in pages.filter(|path| path.extension().is_some_and(|ending| ending == "html")) {
+            if fs::read_to_string(&page).is_ok_and(|text| text.contains("Drawn by fogmend")) {
+                batch.remove(page.with_extension("pdf"));
+                batch.remove(page);
+            }
+        }
+    }
 }
 
 /// A run, read back from its folder.
 pub(crate) struct SavedRun {
-    path: PathBuf,
-    scenario: String,
+    pub(super) path: PathBuf,
+    pub(super) scenario: String,
     pub outcome: Outcome,
 }
 
@@ -166,13 +208,37 @@ impl SavedRun {
             nodes: read_rows(&path.join(NODES))?,
             flows: read_rows(&path.join(FLOWS))?,
             timeline: read_rows(&path.join(TIMELINE))?,
-            ..Outcome::default()
+            links: read_rows_if_any(&path.join(LINKS))?,
+            wrong_items: read_rows_if_any(&path.join(WRONG_ITEMS))?,
         };
         Ok(Self {
             path: path.into(),
             scenario: read_text(&path.join(SCENARIO))?,
             outcome,
         })
+    }
+
+    /// Whether a program put a strategy of its own in place of the scenario's.
+    pub(crate) fn was_run_by_a_program(&self) -> bool {
+        self.scenario.starts_with(BY_A_PROGRAM)
+    }
+
+    /// The first figure in which `other` is not this run, if there is one. A figure that this run
+    /// lacks counts for nothing, as an older version may not have had it.
+    pub(crate) fn difference(&self, other: &Outcome) -> Option<String> {
+        let [saved, found] =
+            [&self.outcome, other].map(|outcome| serde_json::json!(outcome.summary));
+        let mut figures = saved.as_object()?.iter();
+        match figures.find(|&(name, value)| !value.is_null() && *value != found[name]) {
+            Some((name, value)) => Some(format!(
+                "`{name}` is {} in {SUMMARY}, and now {}",
+                value, found[name]
+            )),
+            None if self.outcome.attacks.len() != other.attacks.len() => {
+                Some(format!("{ATTACKS} has other attacks"))
+            }
+            None => None,
+        }
     }
 }
 
@@ -182,7 +248,7 @@ fn scenario_text(scenario: &Scenario, Summary { strategy, .. }: &Summary) -> Str
     if strategy == scenario.settings().recovery.strategy.name() {
         return text;
     }
-    format!("# A program ran this with its strategy {strategy:?}, not `recovery.strategy`.\n{text}")
+    format!("{BY_A_PROGRAM} {strategy:?}, not `recovery.strategy`.\n{text}")
 }
 
 /// The text of `summary.json`.

@@ -190,7 +190,7 @@ impl<'a> Group<'a> {
     }
 
     fn troubles(&self) -> impl Iterator<Item = Finding> {
-        let troubles: [(&[&str], &str); 4] = [
+        let troubles: [(&[&str], &str); 5] = [
             (
                 &["overloaded"],
                 "ended overloaded: a backlog kept growing, so those times are lower bounds",
@@ -202,6 +202,10 @@ impl<'a> Group<'a> {
             (
                 &["unfinished_alerts", "still_blocked_items"],
                 "had a recovery that never ended, which the times leave out",
+            ),
+            (
+                &["attacks_delayed"],
+                "held up attacks by blocking, which makes their damage look smaller",
             ),
             (
                 &["unconverged_alerts"],

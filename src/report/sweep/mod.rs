@@ -16,11 +16,6 @@ use crate::files::Batch;
 use crate::scenario::Figures;
 use crate::sweep::Results;
 
-/// [`write_sweep_report`] with its charts.
-pub(crate) fn write_sweep(results: &Results, folder: &Path) -> io::Result<String> {
-    write_sweep_report(results, folder, true)
-}
-
 /// Writes `summary.tex` and `report.html` beside a sweep's CSV files, and if it `draws`, `charts/` and
 /// `figures.tex`. Returns what the sweep found, in a few lines for the terminal.
 pub(crate) fn write_sweep_report(

@@ -105,7 +105,7 @@ fn a_further_axis_gives_further_charts_and_heat_maps() {
 #[test]
 fn declared_charts_replace_the_usual_ones_in_the_folder() {
     let folder = TempDir::new().unwrap();
-    write_sweep(&sweep(&[RATES]), folder.path()).unwrap();
+    write_sweep_report(&sweep(&[RATES]), folder.path(), true).unwrap();
     let declared = r#"charts = [
         { x = "attacks.rate", y = "recovery_time_s_p95", y_scale = "log" },
         { x = "attacks.rate", y = "recovery_time_s_p95", y_scale = "linear" },
@@ -116,7 +116,7 @@ fn declared_charts_replace_the_usual_ones_in_the_folder() {
         names(&results),
         ["recovery-time-p95", "recovery-time-p95-2", "ended_wrong"]
     );
-    write_sweep(&results, folder.path()).unwrap();
+    write_sweep_report(&results, folder.path(), true).unwrap();
     assert_eq!(
         fs::read_dir(folder.path().join("charts")).unwrap().count(),
         3 * 3 + 1
@@ -139,7 +139,7 @@ fn a_strategy_looks_the_same_alone_and_among_others() {
 #[test]
 fn the_page_has_the_verdicts_and_the_paired_differences() {
     let folder = TempDir::new().unwrap();
-    let digest = write_sweep(&sweep(&[RATES, STRATEGIES]), folder.path()).unwrap();
+    let digest = write_sweep_report(&sweep(&[RATES, STRATEGIES]), folder.path(), true).unwrap();
     assert!(
         digest.contains("Under exact, no item was left wrong in 9 runs."),
         "{digest}"

@@ -27,7 +27,7 @@ pub(super) fn run(Args { input }: &Args) -> Result<(), Error> {
     let mut text = format!("{} is valid.\n", input.scenario.display());
     for (title, lines) in [
         ("One run", city),
-        ("Inputs", scenario.describe_inputs()),
+        ("Inputs", scenario.describe_inputs().to_vec()),
         ("Sweep", describe_sweep(&scenario, &sweep)),
         ("Cost", describe_cost(&scenario, &sweep)),
     ] {

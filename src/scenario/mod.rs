@@ -18,7 +18,6 @@
 mod backbone;
 mod charts;
 mod delay;
-mod describe;
 mod deserializer;
 mod fault;
 mod files;
@@ -83,6 +82,8 @@ struct Resolved {
     derived: Vec<Key>,
     /// What was skipped, guessed or without effect.
     warnings: Vec<String>,
+    /// What was understood of the imported files.
+    understood: Vec<String>,
     /// What relative paths start from.
     folder: PathBuf,
     /// Each `file` key, and the file that it names.
@@ -142,6 +143,16 @@ impl Scenario {
         self.0.files.iter().map(|(_, path)| path.as_path())
     }
 
+    /// What was understood of the imported files, as lines for `check`.
+    pub(crate) fn describe_inputs(&self) -> &[String] {
+        &self.0.understood
+    }
+
+    /// What was skipped or mended in the files, guessed, or without effect; a line for each.
+    pub(crate) fn warnings(&self) -> &[String] {
+        &self.0.warnings
+    }
+
     pub(crate) fn plan(&self) -> &SweepPlan {
         &self.0.plan
     }
@@ -179,7 +190,7 @@ impl Scenario {
                 Refusal::Scenario(fault) => blame(fault),
                 Refusal::Import(error) => error,
             })?;
-        let (folder, files) = (files.folder, files.read);
+        let (folder, understood, files) = (files.folder, files.understood, files.read);
         Ok(Self(Arc::new(Resolved {
             source,
             cache,
@@ -189,6 +200,7 @@ impl Scenario {
             filled: keys.filled,
             derived: keys.derived,
             warnings: keys.warnings,
+            understood,
             folder,
             files,
         })))

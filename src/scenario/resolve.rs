@@ -85,7 +85,7 @@ fn positions(
     files: &mut Files<'_>,
     name: &str,
 ) -> Result<Option<Arc<Vec<Site>>>, Refusal> {
-    let positions = files.import(keys, &Key::from("city").join(name), PositionKeys::load)?;
+    let positions = files.load::<PositionKeys>(keys, &Key::from("city").join(name))?;
     Ok(positions.map(|positions| {
         keys.warn(name, &positions.skipped);
         positions.sites.clone()
@@ -120,7 +120,9 @@ fn backbone(keys: &mut Reader, files: &mut Files<'_>) -> Result<Option<Arc<Backb
     let key = Key::from("network.backbone");
     let has = |name| keys.find(key.join(name)).is_some();
     if !has("nodes") && !has("links") {
-        return files.import(keys, &key, BackboneKeys::load);
+        let backbone = files.load::<BackboneKeys>(keys, &key)?;
+        keys.warn("backbone", backbone.iter().flat_map(|read| &read.skipped));
+        return Ok(backbone);
     }
     if has("file") {
         let fix = "keep either `file`, or `nodes` and `links`";
@@ -239,7 +241,7 @@ fn utility(
     name: String,
 ) -> Result<Utility, Refusal> {
     let at = Key::from("utilities").join(&name);
-    let trace = files.import(keys, &at.join("trace"), TraceKeys::load)?;
+    let trace = files.load::<TraceKeys>(keys, &at.join("trace"))?;
     let measure = trace.as_ref().map(|trace| trace.measure);
     let lowercase = name.to_lowercase();
     let kind = match (lowercase.as_str(), measure) {

@@ -126,9 +126,12 @@ impl Runs {
 
 /// Sets a bar to `done` of `all` runs. Those that were saved before do not count towards its speed.
 pub(super) fn show(bar: &ProgressBar, done: usize, all: usize) {
-    bar.set_length(all as u64);
-    if bar.position() != done as u64 {
-        bar.set_position(done as u64);
+    let jumps = bar.position() != done as u64;
+    bar.update(|state| {
+        state.set_len(all as u64);
+        state.set_pos(done as u64);
+    });
+    if jumps {
         bar.reset_eta();
     }
 }

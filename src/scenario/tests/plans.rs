@@ -294,3 +294,52 @@ fn a_ladder_rises_by_a_tenth_at_most_or_by_one() {
         assert!(SweepPlan::ladder("attacks.rate", from, to).is_err());
     }
 }
+
+#[test]
+fn a_range_is_rounded_for_just_the_keys_that_take_whole_numbers() {
+    let everything = scenario(EVERYTHING);
+    for (key, _) in Key::leaves(&everything.0.filled) {
+        let key = key.to_string();
+        let refusal = everything.with(&key, "1.5").err();
+        let is_whole = refusal.is_some_and(|error| error.to_string().contains("a whole number"));
+        let range = format!("[sweep.axes]\n{key:?} = {{ from = 1, to = 2, steps = 3 }}");
+        // A rounded range has the value 2 twice.
+        match Scenario::from_toml(&range).map_err(|error| error.to_string()) {
+            Err(error) if error.contains("cannot be swept") => {}
+            read => assert_eq!(read.is_err(), is_whole, "{key}"),
+        }
+    }
+}
+
+#[test]
+fn variants_may_bring_their_own_workloads_and_axes_vary_those() {
+    let sweep = scenario(
+        r#"
+        items.credit = { on = "pub_fog", count = 20 }
+        [sweep.axes]
+        "items.credit.count" = { from = 10, to = 100, steps = 3, scale = "log" }
+        "transactions.trade.rate" = ["2/min"]
+        [sweep.variants.Own]
+        transactions.trade = { on = "pub_fog", let.x.pick = "credit", do = ["x = x + 1"] }
+        [sweep.variants.Other]
+        "items.debt" = { on = "pub_fog" }
+        "transactions.trade" = { on = "pub_fog", let.y.pick = "debt", do = ["y = 2"] }
+        "#,
+    );
+    let expected = scenario(
+        r#"
+        items = { credit = { on = "pub_fog", count = 32 }, debt.on = "pub_fog" }
+        transactions.trade = { on = "pub_fog", let.y.pick = "debt", do = ["y = 2"], rate = "2/min" }
+        "#,
+    );
+    for sweep in [scenario(&sweep.to_toml()), sweep] {
+        assert_eq!(
+            shown(&sweep.at_point(&[1, 0, 1]).unwrap()),
+            shown(&expected)
+        );
+        assert_ne!(
+            shown(&sweep.at_point(&[1, 0, 0]).unwrap()),
+            shown(&expected)
+        );
+    }
+}

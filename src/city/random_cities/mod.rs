@@ -1,65 +1,27 @@
-//! Property tests on small, busy, unreliable cities. One seed picks the whole scenario.
+//! Property tests on small, busy, unreliable cities. One seed picks the whole scenario, with a
+//! custom workload that can carry damage in circles.
+//!
+//! Each test runs a few cities. `FOGMEND_CITIES` asks for more, as in
+//! `FOGMEND_CITIES=10000 cargo test --release --lib random_cities::each_strategy -- --nocapture`.
+
+mod city;
+mod workload;
+
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
+use rayon::prelude::*;
 
-use super::{Outcome, Simulation};
+use self::city::{built_in_city, city};
+use super::{Flow, Outcome, Simulation};
+use crate::kernel::ShortCut;
 use crate::kernel::random::stream;
 use crate::recovery::testing::{HardCases, Rule, Spy, seeds};
+use crate::recovery::{Builtin, Confinement};
 use crate::scenario::Scenario;
 
-/// Slow processors and links make recovery overlap with traffic, outages and other recoveries.
-fn city(seed: u64) -> Scenario {
-    let mut rng = stream(seed, "city");
-    let choices: &[(&str, &[&str])] = &[
-        ("city.pub_fogs", &["1", "2", "3", "5"]),
-        ("utilities.electricity.meters", &["1", "4", "12"]),
-        ("utilities.electricity.interval", &["10s", "1min"]),
-        ("utilities.electricity.aligned", &["false", "true"]),
-        ("utilities.electricity.usc_fogs", &["1", "1", "2"]),
-        ("network.fog.latency", &["0s", "1ms", "2s"]),
-        ("network.fog.jitter", &["0s", "1s", "10s"]),
-        ("network.fog.loss", &["0", "0", "0.3"]),
-        ("network.access.loss", &["0", "0.2"]),
-        ("processor.scale", &["1", "100", "1000"]),
-        ("recovery.slice", &["1", "5", "256"]),
-        ("workload.totals", &["20s", "2min"]),
-        ("workload.pulls", &["20s", "2min"]),
-        ("workload.tariffs", &["30s", "5min"]),
-        ("workload.bills", &["1min", "10min"]),
-        ("workload.queries", &["10/h", "100/h"]),
-        ("workload.cache", &["0s", "1min"]),
-        ("attacks.rate", &["10/h", "60/h", "200/h"]),
-        ("attacks.burst", &["1", "1", "4"]),
-        (
-            "ids.delay",
-            &["0s", "20s", "{ dist = 'exponential', mean = '2min' }"],
-        ),
-        ("ids.period", &["0s", "0s", "1min"]),
-        ("failures.nodes", &["0/h", "10/h", "60/h"]),
-        ("failures.links", &["0/h", "60/h"]),
-        ("failures.repeats", &["0", "0.3"]),
-    ];
-    let mut changes: Vec<_> = choices
-        .iter()
-        .map(|(key, values)| (*key, *values.choose(&mut rng).unwrap()))
-        .collect();
-    if rng.random_bool(0.2) {
-        changes.extend([("ids.detection", "0.8"), ("ids.false_alarms", "30/h")]);
-    }
-    let base = format!(
-        "seed = {seed}
-        duration = '20min'
-        utilities.electricity.daily_use = '1000kWh'
-        utilities.water = {{ meters = 2, interval = '2min', daily_use = '10m3' }}
-        workload.averages = '3min'
-        failures.downtime = {{ dist = 'exponential', mean = '30s' }}"
-    );
-    Scenario::from_toml(&base)
-        .unwrap()
-        .with_all(changes)
-        .unwrap()
-}
+const CITIES: &str = "FOGMEND_CITIES";
 
 fn under(strategy: &str, scenario: &Scenario) -> Simulation<'static> {
     Simulation::new(&scenario.with("recovery.strategy", strategy).unwrap()).unwrap()
@@ -95,15 +57,19 @@ fn ended_right(outcome: &Outcome) -> bool {
         && (!perfect_ids || (summary.wrong_items == 0 && balanced))
 }
 
-fn cities() -> std::ops::Range<u64> {
-    seeds("FOGMEND_CITIES", 150)
+/// Whether damage left `pub1` and came back from another pub_fog. With no other victim, a wrong
+/// value can reach it in no other way.
+fn came_full_circle(outcome: &Outcome) -> bool {
+    let returns =
+        |flow: &Flow| flow.from.starts_with("pub") && flow.to == "pub1" && flow.wrong_values > 0;
+    outcome.attacks.iter().all(|attack| attack.node == "pub1") && outcome.flows.iter().any(returns)
 }
 
 #[test]
 fn exact_always_ends_attack_free() {
     let reached = HardCases::default();
     let (mut moved, mut resent, mut waited_out_an_outage) = (0, 0, false);
-    for seed in cities() {
+    for seed in seeds(CITIES, 200) {
         let outcome = spied(None, &reached, seed);
         assert!(ended_right(&outcome), "seed {seed}: {:?}", outcome.summary);
         moved += outcome.summary.readings_moved;
@@ -120,33 +86,60 @@ fn exact_always_ends_attack_free() {
 #[test]
 fn exact_needs_each_of_its_rules() {
     for rule in Rule::ALL {
-        let broken =
-            cities().any(|seed| !ended_right(&spied(Some(rule), &HardCases::default(), seed)));
+        let broken = seeds(CITIES, 100)
+            .any(|seed| !ended_right(&spied(Some(rule), &HardCases::default(), seed)));
         assert!(broken, "no city needed {rule:?}");
     }
 }
 
 #[test]
-fn rollback_always_ends_attack_free() {
-    for seed in cities() {
-        let outcome = under("rollback", &city(seed)).run().unwrap();
-        assert!(ended_right(&outcome), "seed {seed}: {:?}", outcome.summary);
+fn each_strategy_that_claims_to_be_right_is_right_under_each_confinement() {
+    let mut contestants = Vec::new();
+    for strategy in Builtin::ALL
+        .iter()
+        .filter(|strategy| strategy.claims_to_be_right())
+    {
+        let applies =
+            |&confinement: &_| strategy.is_confinable() || confinement == Confinement::Open;
+        for confinement in Confinement::ALL.iter().copied().filter(applies) {
+            let changes = [
+                ("recovery.strategy", strategy.name()),
+                ("recovery.confinement", confinement.name()),
+            ];
+            contestants.push((changes, AtomicU32::new(0)));
+        }
+    }
+    seeds(CITIES, 30).into_par_iter().for_each(|seed| {
+        let city = city(seed);
+        for (changes, circles) in &contestants {
+            let simulation = Simulation::new(&city.with_all(*changes).unwrap());
+            let outcome = simulation.unwrap().run().unwrap();
+            assert!(ended_right(&outcome), "{changes:?}: {:?}", outcome.summary);
+            circles.fetch_add(came_full_circle(&outcome).into(), Ordering::Relaxed);
+        }
+    });
+    for ([(_, strategy), (_, confinement)], circles) in contestants {
+        let circles = circles.into_inner();
+        println!("{strategy}, {confinement}: damage came full circle in {circles} cities");
+        assert!(circles > 0);
     }
 }
 
 #[test]
-fn paper_always_ends() {
-    for seed in cities() {
+fn paper_always_ends_if_need_be_by_giving_up() {
+    let gave_up = seeds(CITIES, 20).into_par_iter().filter(|&seed| {
         let outcome = under("paper", &city(seed)).run().unwrap();
         assert!(ended(&outcome), "seed {seed}: {:?}", outcome.summary);
-    }
+        outcome.summary.unconverged_alerts > Some(0)
+    });
+    assert!(gave_up.count() > 0);
 }
 
 /// With one usc_fog, damage reaches each node by one DIT. What returns to a pub_fog is only cached.
 #[test]
 fn paper_is_right_about_one_attack_whose_damage_does_not_meet_itself() {
     let mut crossed_twice = 0;
-    for seed in cities() {
+    for seed in seeds(CITIES, 100) {
         let mut rng = stream(seed, "attack");
         let items = [
             "1.lifetime",
@@ -178,7 +171,7 @@ fn paper_is_right_about_one_attack_whose_damage_does_not_meet_itself() {
             ("ids.false_alarms", "0/h"),
             ("utilities.electricity.usc_fogs", "1"),
         ];
-        let outcome = under("paper", &city(seed).with_all(changes).unwrap())
+        let outcome = under("paper", &built_in_city(seed).with_all(changes).unwrap())
             .run()
             .unwrap();
         assert!(ended_right(&outcome), "seed {seed}: {:?}", outcome.summary);
@@ -188,19 +181,30 @@ fn paper_is_right_about_one_attack_whose_damage_does_not_meet_itself() {
 }
 
 #[test]
+fn no_short_cut_changes_a_result() {
+    seeds(CITIES, 5).into_par_iter().for_each(|seed| {
+        let scenario = city(seed);
+        for strategy in Builtin::ALL.iter().map(|strategy| strategy.name()) {
+            let run = || under(strategy, &scenario).run().unwrap();
+            let outcome = run();
+            for short_cut in ShortCut::ALL {
+                let same = short_cut.without(run) == outcome;
+                assert!(same, "seed {seed}, {strategy}, without {short_cut:?}");
+            }
+        }
+    });
+}
+
+#[test]
 fn dropping_old_log_records_changes_no_result() {
-    for seed in 0..30 {
+    seeds(CITIES, 12).into_par_iter().for_each(|seed| {
         let scenario = city(seed).with("duration", "1h").unwrap();
-        for strategy in ["paper", "exact", "rollback"] {
-            let whole = under(strategy, &scenario)
-                .drop_old_records(false)
-                .run()
-                .unwrap();
-            assert_eq!(
-                under(strategy, &scenario).run().unwrap(),
-                whole,
-                "seed {seed} under {strategy}"
+        for strategy in Builtin::ALL.iter().map(|strategy| strategy.name()) {
+            let run = |drops| under(strategy, &scenario).drop_old_records(drops).run();
+            assert!(
+                run(true).unwrap() == run(false).unwrap(),
+                "seed {seed}, {strategy}"
             );
         }
-    }
+    });
 }

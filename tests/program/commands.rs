@@ -38,7 +38,7 @@ fn a_run_writes_every_file_and_says_where() {
     let charts = charts
         .iter()
         .flat_map(|chart| ["pdf", "png", "svg"].map(|format| format!("charts/{chart}.{format}")));
-    let others = "attacks.csv charts/captions.csv figures.tex flows.csv nodes.csv report.html scenario.toml summary.json timeline.csv";
+    let others = "attacks.csv charts/captions.csv figures.tex flows.csv links.csv nodes.csv report.html scenario.toml summary.json timeline.csv wrong_items.csv";
     let mut expected: Vec<String> = others.split(' ').map(String::from).chain(charts).collect();
     expected.sort();
     assert_eq!(

@@ -55,6 +55,11 @@ fn it_runs_by_name_and_only_in_its_own_program() {
     }
     assert!(summary["unfinished_alerts"] == 0 && summary["still_blocked_items"] == 0);
 
+    let story = run("explain out --attack 1");
+    assert!(
+        story.contains("under restore") && story.contains("Recovery time"),
+        "{story}"
+    );
     run("run out/scenario.toml --out again --no-charts --strategy restore");
     assert_eq!(desk.read("out/attacks.csv"), desk.read("again/attacks.csv"));
     assert!(run("completions bash").contains("restore"));

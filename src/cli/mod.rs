@@ -11,6 +11,7 @@ mod arguments;
 mod calibrate;
 mod check;
 mod console;
+mod explain;
 mod init;
 mod interrupt;
 mod limit;
@@ -56,6 +57,8 @@ enum Command {
     Limit(limit::Args),
     /// Merge the shards of a sweep, or redraw tables and charts, without simulating
     Report(report::Args),
+    /// Tell the story of one attack, or of one wrong item, in a run
+    Explain(explain::Args),
     /// Run a schedule in the paper's notation through recovery, and print its tables
     Replay(replay::Args),
     /// Look for a schedule that a strategy gets wrong, and shrink it
@@ -128,6 +131,7 @@ fn execute(command: Command) -> Result<(), Error> {
         Command::Sweep(args) => sweep::run(&args),
         Command::Limit(args) => limit::run(&args),
         Command::Report(args) => report::run(&args),
+        Command::Explain(args) => explain::run(&args),
         Command::Replay(args) => replay::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Check(args) => check::run(&args),

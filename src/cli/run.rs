@@ -8,7 +8,7 @@ use super::{console, output_file, report};
 use crate::city::{Outcome, Simulation};
 use crate::files::{Error, InputError, failed};
 use crate::recovery::NamedStrategy;
-use crate::report::{RunFolder, digest, real_path, summary_json};
+use crate::report::{RunFolder, real_path, run_digest, summary_json};
 use crate::scenario::Scenario;
 
 #[derive(clap::Args)]
@@ -69,7 +69,7 @@ pub(super) fn run(args: &Args) -> Result<(), Error> {
     if args.json {
         return Ok(console::print(summary_json(&outcome.summary)?)?);
     }
-    Ok(report::conclude(&digest(&outcome.summary), &out)?)
+    Ok(report::conclude(&run_digest(&outcome, &out), &out)?)
 }
 
 /// No output may take the place of an input, or of another output.

@@ -1,9 +1,12 @@
 //! The program as a user runs it.
 
+mod browser;
 #[cfg(feature = "calibrate")]
 mod calibrate;
 mod check;
 mod commands;
+mod explain;
+mod figures;
 mod import;
 mod limit;
 mod outside;

@@ -60,6 +60,7 @@ fn it_runs_by_name_and_only_in_its_own_program() {
         story.contains("under restore") && story.contains("Recovery time"),
         "{story}"
     );
+    run("limit city.toml --key attacks.rate --from 5/h --to 10/h --while attacks<1 --no-charts");
     run("run out/scenario.toml --out again --no-charts --strategy restore");
     assert_eq!(desk.read("out/attacks.csv"), desk.read("again/attacks.csv"));
     assert!(run("completions bash").contains("restore"));

@@ -7,6 +7,7 @@ mod history;
 mod load;
 mod network;
 mod recovery;
+mod strategies;
 mod workload;
 
 use fogmend::city::{NodeRow, Outcome, Simulation};

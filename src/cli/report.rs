@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::console;
 use crate::files::{Error, InputError};
-use crate::report::{REPORT, RunFolder, SavedRun, digest, write_limits, write_sweep_report};
+use crate::report::{REPORT, RunFolder, SavedRun, run_digest, write_limits, write_sweep_report};
 use crate::sweep::{self, Limit, Results, is_sweep_folder};
 
 #[derive(clap::Args)]
@@ -53,7 +53,7 @@ pub(super) fn run(args: &Args) -> Result<(), Error> {
         Some(folder) => {
             let saved = SavedRun::load(folder)?;
             RunFolder::new(out)?.charts(charts).redraw(&saved)?;
-            Ok(conclude(&digest(&saved.outcome.summary), out)?)
+            Ok(conclude(&run_digest(&saved.outcome, out), out)?)
         }
     }
 }

@@ -1,4 +1,13 @@
 //! A sweep's folder: who may write there, and what becomes of the results that it holds.
+//!
+//! ```text
+//! scenario.toml, the tables, charts/   made again from the rest at any time
+//! saved/sweep.json                     the manifest: which sweep this is
+//! saved/*.jsonl                        the journals: its runs
+//! saved/lock                           held while a sweep runs; shards share it
+//! saved/claim.lock                     held while one process changes which sweep this is
+//! earlier/1, earlier/2, ...            folders like this one, with the results of other builds
+//! ```
 
 use std::fs::{self, File, TryLockError};
 use std::io;
@@ -184,12 +193,17 @@ impl Lock {
         let mut options = File::options();
         let file = options.read(true).append(true).create(true).open(path);
         let file = file.map_err(failed("open", path))?;
-        let (attempt, wait): (fn(&File) -> _, fn(&File) -> _) = match shared {
-            true => (File::try_lock_shared, File::lock_shared),
-            false => (File::try_lock, File::lock),
+        let attempt = match shared {
+            true => file.try_lock_shared(),
+            false => file.try_lock(),
         };
-        if let Err(TryLockError::WouldBlock) = attempt(&file) {
+        if let Err(TryLockError::WouldBlock) = attempt {
             waiting();
+            let wait = if shared {
+                File::lock_shared
+            } else {
+                File::lock
+            };
             wait(&file).map_err(failed("lock", path))?;
         }
         Ok(Self { _file: file })

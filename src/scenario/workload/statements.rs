@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::settings::{Step, TableId};
 use super::variables::Declared;
 use crate::db::formula::{Statement, SyntaxError};
-use crate::files::suggest;
+use crate::files::closest;
 use crate::scenario::fault::Fault;
 use crate::scenario::key::Key;
 
@@ -86,10 +86,10 @@ fn parse(
         found.ok_or_else(|| SyntaxError {
             place: place.clone(),
             cause: format!("`{name}` has no `let`"),
-            fix: suggest(
-                name,
-                variables.iter().map(|declared| declared.name.as_str()),
-            ),
+            fix: match closest(name, variables.iter().map(|declared| &*declared.name)) {
+                Some(meant) => format!("did you mean `{meant}`?"),
+                None => format!(r#"add a line like let.{name} = {{ pick = "TABLE" }}"#),
+            },
         })
     };
     let target = find(&statement.target)?;

@@ -134,7 +134,7 @@ impl<'a> Tables<'a> {
         let utilities = self.settings.utilities.iter();
         match kind {
             PubFog => self.settings.city.pub_fogs,
-            UscFog => utilities.map(|utility| utility.usc_fogs).sum(),
+            UscFog => utilities.fold(0, |all, utility| utility.usc_fogs.saturating_add(all)),
         }
     }
 

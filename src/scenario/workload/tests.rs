@@ -113,11 +113,12 @@ fn each_refusal_names_its_key_and_a_fix() {
             "already this item",
         ),
         ("let.owed.same_as", "pool", "there is no pick `pool`"),
-        ("let.pool.of", "4", "from 1 to 3"),
+        ("let.pool.of", "4", "the table has 3 on each node"),
+        ("do", "['xyz = 1']", "let.xyz = { pick"),
         ("let.bid.max", "0", "from 1 to"),
         ("let.c", "{ pick = 'credit' }", "none is left"),
         ("let.min", "{ pick = 'price' }", "could not use this name"),
-        ("/items.credit.count", "0", "from 1 to 10000000"),
+        ("/items.credit.count", "0", "from 1 to 10 million"),
         ("/items.credit.count", "10000000", "items in all tables"),
         ("/items.credit.tamper", "0", "out of range"),
         (
@@ -126,6 +127,8 @@ fn each_refusal_names_its_key_and_a_fix() {
             "a built-in kind of attack",
         ),
         ("/items.'a.b'", "{ on = 'pub_fog' }", "letters, digits"),
+        ("/utilities.electricity.meters", "0", "0 is out of range"),
+        ("/utilities.water.usc_fogs", "4294967295", "the limit is"),
         ("/items.new", "{}", "`on` is missing"),
         (
             "/attacks.kinds",

@@ -167,13 +167,19 @@ impl<'a> Variables<'a> {
             (Variable::SameAs { table, pick }, self[pick].remote)
         } else if let Some(size) = size {
             let (remote, skew) = (self.remote(at, keys, placement)?, keys.skew.unwrap_or(0.0));
-            // The meters of a node are not known yet, and a sum takes those that there are.
-            let most = if placement.per_meter {
-                MAX_SAMPLE
-            } else {
-                placement.size.min(MAX_SAMPLE)
-            };
-            within(at.join("of"), size, 1..=most)?;
+            within(at.join("of"), size, 1..=MAX_SAMPLE)?;
+            // A node's meters are not known yet, and a sum takes those that there are.
+            if size > placement.size && !placement.per_meter {
+                let cause = format!(
+                    "is {size}, but the table has {} on each node",
+                    placement.size
+                );
+                return Err(Fault::at(
+                    at.join("of"),
+                    cause,
+                    "lower it, or raise the table's `count`",
+                ));
+            }
             within(at.join("skew"), skew, 0.0..=MAX_SKEW)?;
             let variable = Variable::Sample {
                 table,
@@ -327,11 +333,15 @@ impl<'a> Variables<'a> {
             .max(1);
         let crowded = |there: &dyn Fn(&Declared) -> bool, nodes: u32| {
             let rivals = found.iter().filter(|&&rival| there(&self[rival])).count();
-            there(pick) && rivals as u64 >= u64::from(table.size) * u64::from(nodes)
+            there(pick) && rivals as u64 >= u64::from(table.size.max(1)) * u64::from(nodes)
         };
         if crowded(&local, 1) || crowded(&remote, others) {
             let cause = "picks from one table are different items, and none is left for this one";
-            let fix = "raise the table's `count`, or use fewer picks";
+            let fix = if self.iter().any(remote) {
+                "raise the table's `count`, use fewer picks, or have more nodes to read from"
+            } else {
+                "raise the table's `count`, or use fewer picks"
+            };
             return Err(Fault::at(at.join(&pick.name), cause, fix));
         }
         if let Variable::Sample { rivals, .. } = &mut self.declared[place].variable {

@@ -355,6 +355,30 @@ fn every_wrong_item_leads_back_to_an_attack_or_a_false_alarm() {
 }
 
 #[test]
+fn undoing_an_overwrite_lays_bare_the_damage_of_a_missed_attack() {
+    let missed = attack("20min", 900, "1min").replace("ids_delay = '1min'", "");
+    let overwrite = attack("30min", 5, "30min").replace("add =", "set =");
+    for strategy in ["exact", "rollback"] {
+        let desk = town(
+            &format!("ids.detection = 0.0\n{missed}{overwrite}"),
+            &format!("--strategy {strategy}"),
+        );
+        let stays = |attack| {
+            let json = explain(&desk, &format!("--attack {attack}"));
+            list(&json["damaged"])
+                .iter()
+                .filter(|damage| damage["until_s"].is_null())
+                .count()
+        };
+        assert_eq!(
+            [stays(1), stays(2)],
+            [rows(&desk, "out/wrong_items.csv").len(), 0],
+            "{strategy}"
+        );
+    }
+}
+
+#[test]
 fn damage_follows_the_statements_of_a_custom_transaction() {
     let workload = r#"
         items = { a = { on = "pub_fog", initial = 5 }, b = { on = "pub_fog" }, c = { on = "pub_fog" } }

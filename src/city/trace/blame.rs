@@ -2,13 +2,14 @@
 //!
 //! A wrong value comes from an attack if that attack wrote it, or if it was computed from a wrong
 //! value that does. A repair takes away the attacks that it works for, and adds those of the logged
-//! values that it wrongly trusts. If that leaves none, the repair itself did the damage, as after a
-//! false alarm, and the value is put down to the attacks that it worked for.
+//! values that it wrongly trusts, or of the older damage that it lays bare by undoing an overwrite. If
+//! that leaves none, the repair itself did the damage, as after a false alarm, and the value is put
+//! down to the attacks that it worked for.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::db::{ItemId, NodeId, Source, TxnId, Value};
 use crate::kernel::Time;
@@ -111,24 +112,24 @@ impl Blame {
         }
     }
 
-    /// For a wrong value that a repair for `cause` puts in place of an `old` one. `misled` has the
-    /// logged value that is its parent, and the attacks of all that it wrongly trusted.
+    /// For a wrong value that a repair for `cause` puts in place of an `old` one. `source` has the
+    /// wrong value that it went back to or trusted, and the attacks of all such values.
     pub(super) fn of_repair(
         cause: &Attacks,
         now: Time,
         old: Option<&Self>,
-        misled: Option<(&Self, &Attacks)>,
+        source: Option<(&Self, &Attacks)>,
     ) -> Self {
         let mut attacks = old
             .map(|old| old.attacks.without(cause))
             .unwrap_or_default();
-        if let Some((_, trusted)) = misled {
+        if let Some((_, trusted)) = source {
             attacks = attacks.union(trusted);
         }
         if attacks.0.is_empty() {
             attacks = cause.clone();
         }
-        let parent = misled.map(|(parent, _)| parent).or(old);
+        let parent = source.map(|(parent, _)| parent).or(old);
         let parent = parent.filter(|parent| parent.root.is_some_and(|root| attacks.contains(root)));
         Self {
             root: parent.map_or(attacks.0.first().copied(), |parent| parent.root),
@@ -184,6 +185,10 @@ pub(super) struct Ledger {
     pub vouched: FxHashMap<Source, (Value, Misled)>,
     /// The number of each attack and false alarm, and whether it is an attack.
     suspects: FxHashMap<(NodeId, TxnId), (u64, bool)>,
+    /// Those whose alert has arrived.
+    pub reported: FxHashSet<u64>,
+    /// For each of them, the wrong values that it overwrote without reading them.
+    covered: FxHashMap<u64, Vec<(NodeId, ItemId, Blame)>>,
 }
 
 /// Why a round arrived at a wrong value.
@@ -253,6 +258,36 @@ impl Ledger {
                 oldest.remove();
             }
         }
+    }
+
+    pub(super) fn cover(&mut self, number: u64, node: NodeId, item: ItemId, blame: Blame) {
+        self.covered
+            .entry(number)
+            .or_default()
+            .push((node, item, blame));
+    }
+
+    /// The unreported damage that comes back into an item, which holds `old`, when `cause` is undone.
+    pub(super) fn uncovered(
+        &self,
+        cause: &Attacks,
+        node: NodeId,
+        item: ItemId,
+        old: Option<&Blame>,
+    ) -> Option<&Blame> {
+        let candidates = cause.iter().flat_map(|undone| {
+            let downstream = old.is_some_and(|old| old.attacks.contains(undone));
+            let covered = self.covered.get(&undone).into_iter().flatten();
+            covered.map(move |(at, of, blame)| ((*at, *of) == (node, item), downstream, blame))
+        });
+        let unreported = |blame: &Blame| {
+            blame
+                .root
+                .is_some_and(|root| !self.reported.contains(&root))
+        };
+        let candidates = candidates
+            .filter(|&(same, downstream, blame)| (same || downstream) && unreported(blame));
+        Some(candidates.max_by_key(|&(same, ..)| same)?.2)
     }
 
     pub(super) fn suspect(&mut self, node: NodeId, txn: TxnId, number: u64, malicious: bool) {

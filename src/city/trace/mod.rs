@@ -133,6 +133,9 @@ impl Tracer {
                 .iter()
                 .filter(|(read, ..)| attack_free.write_depends_on(*read));
             let inherited = Blame::merged(item, used.map(|(_, operand, blame)| (*operand, blame)));
+            if let (Some(number), Some(old), None) = (number, &wrong, &inherited) {
+                self.ledger.cover(number, node, item, old.blame.clone());
+            }
             let computed = attack_free.write();
             let (right, blame) = match number.filter(|_| malicious) {
                 Some(attack) => (truth(before), Some(Blame::of_attack(attack, inherited))),
@@ -171,6 +174,7 @@ impl Tracer {
             .iter()
             .filter_map(|&txn| self.ledger.suspicion(node, txn));
         let attacks: Attacks = numbers.map(|(number, _)| number).collect();
+        self.ledger.reported.extend(attacks.iter());
         if attacks.meets(&self.followed) {
             let (alert, attacks) = (u64::from(alert) + 1, attacks.clone());
             self.keep(now, node, Fact::Alert { alert, attacks });
@@ -301,12 +305,13 @@ impl Tracer {
             let right = old.as_ref().map_or(before, |old| old.attack_free);
             let was_damaged = old.as_ref().is_some_and(|old| self.follows(old));
             let misled = misled.get(&item).filter(|_| after != right);
-            let blame = Blame::of_repair(
-                &repair.attacks,
-                now,
-                old.as_ref().map(|old| &old.blame),
-                misled.map(|misled| (&misled.trusted.blame, &misled.attacks)),
-            );
+            let old = old.as_ref().map(|old| &old.blame);
+            let uncovered = self.ledger.uncovered(&repair.attacks, node, item, old);
+            let source = match misled {
+                Some(misled) => Some((&misled.trusted.blame, &misled.attacks)),
+                None => uncovered.map(|blame| (blame, &blame.attacks)),
+            };
+            let blame = Blame::of_repair(&repair.attacks, now, old, source);
             let write = Write {
                 trusted: misled.map(|misled| misled.trusted.clone()),
                 ..Write::new(item, [before, after, right], was_damaged)

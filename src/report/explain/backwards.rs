@@ -150,6 +150,10 @@ fn reasons(story: &mut Story, trace: &Explanation, line: &[(&Event, &Write)]) {
         Fact::Repair(repair) => Some((event, repair, write)),
         _ => None,
     });
+    let root = line.last().and_then(|(event, _)| match &event.fact {
+        Fact::Commit(commit) => commit.attack,
+        _ => None,
+    });
     let (last, first) = (repairs.next(), repairs.next_back());
     for (which, found) in [("last", last), ("first", first)] {
         let Some((event, repair, write)) = found else {
@@ -169,7 +173,7 @@ fn reasons(story: &mut Story, trace: &Explanation, line: &[(&Event, &Write)]) {
             trace.item(event.node, write.item),
             whole(write.after),
             whole(write.attack_free),
-            fault(trace, event, repair, write),
+            fault(trace, event, repair, write, root),
         ));
     }
     if last.is_none() {
@@ -177,37 +181,32 @@ fn reasons(story: &mut Story, trace: &Explanation, line: &[(&Event, &Write)]) {
             "No repair wrote any of these values: ordinary transactions carried the damage here.",
         );
     }
-    if let Some((
-        Event {
-            fact: Fact::Commit(commit),
-            ..
-        },
-        _,
-    )) = line.last()
-        && let Some(attack) = commit.attack
-        && trace.row(attack).alert.is_none()
-    {
+    if let Some(attack) = root.filter(|&attack| trace.row(attack).alert.is_none()) {
         story.say(format!(
             "The IDS missed attack {attack}, so recovery never knew of it."
         ));
     }
 }
 
-/// Why a repair's value was wrong.
-fn fault(trace: &Explanation, event: &Event, repair: &Repair, write: &Write) -> String {
+/// Why a repair's value was wrong. `root` is the attack that its line starts with, if it does with one.
+fn fault(
+    trace: &Explanation,
+    event: &Event,
+    repair: &Repair,
+    write: &Write,
+    root: Option<u64>,
+) -> String {
     let Some(trusted) = &write.trusted else {
+        let other = root.filter(|&root| !repair.attacks.contains(root));
         let mut served = repair.attacks.iter();
-        return match served.find(|&attack| trace.row(attack).kind == "false_alarm") {
-            Some(alarm) => {
+        let alarm = served.find(|&attack| trace.row(attack).kind == "false_alarm");
+        return match (other, alarm, repair.round) {
+            (Some(other), ..) => format!("It left the damage of attack {other} in place."),
+            (_, Some(alarm), _) => {
                 format!("Number {alarm} was a false alarm, so it undid a benign transaction.")
             }
-            None if write.parent.is_some() => {
-                "It left the damage of another attack in place.".into()
-            }
-            None if repair.round.is_none() => {
-                "The strategy shows no tables, so what misled it is not known.".into()
-            }
-            None => "No single wrong value in its table accounts for that.".into(),
+            (.., None) => "The strategy shows no tables, so what misled it is not known.".into(),
+            _ => "No single wrong value in its table accounts for that.".into(),
         };
     };
     let state = trusted.blame.root.map_or(String::new(), |attack| {
@@ -217,6 +216,7 @@ fn fault(trace: &Explanation, event: &Event, repair: &Repair, write: &Write) -> 
             .zip(row.ids_delay_s)
             .map(|(at, delay)| at + delay);
         match arrived {
+            None if trusted.what == Trust::Attack => " The IDS missed it.".into(),
             None => String::new(),
             Some(arrived) if arrived > event.time.as_secs_f64() => {
                 format!(" Attack {attack} had not been reported yet.")

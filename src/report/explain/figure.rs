@@ -82,8 +82,8 @@ pub(super) fn draw(lanes: &Lanes, look: Look) -> Picture {
             let last = stage.places[1] == 1.0;
             let title = match (stage.recovery, recovered && last) {
                 (true, _) => "Recovery",
-                (false, true) => "Afterwards",
-                (false, false) => "Spreading",
+                (false, true) => "After",
+                (false, false) => "Spread",
             };
             recovered |= stage.recovery;
             draw_stage(page, &picture, stage, title);

@@ -9,6 +9,8 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use serde_json::Value;
+
 pub(crate) use findings::{digest, run_digest};
 
 use super::draw::Look;
@@ -228,17 +230,24 @@ impl SavedRun {
     pub(crate) fn difference(&self, other: &Outcome) -> Option<String> {
         let [saved, found] =
             [&self.outcome, other].map(|outcome| serde_json::json!(outcome.summary));
-        let mut figures = saved.as_object()?.iter();
-        match figures.find(|&(name, value)| !value.is_null() && *value != found[name]) {
-            Some((name, value)) => Some(format!(
-                "`{name}` is {} in {SUMMARY}, and now {}",
-                value, found[name]
-            )),
-            None if self.outcome.attacks.len() != other.attacks.len() => {
-                Some(format!("{ATTACKS} has other attacks"))
-            }
-            None => None,
-        }
+        let same_attacks = self.outcome.attacks.len() == other.attacks.len();
+        first_difference("", &saved, &found)
+            .or((!same_attacks).then(|| format!("{ATTACKS} has other attacks")))
+    }
+}
+
+fn first_difference(name: &str, saved: &Value, found: &Value) -> Option<String> {
+    match saved {
+        Value::Object(parts) => parts.iter().find_map(|(part, saved)| {
+            let name = if name.is_empty() {
+                part.clone()
+            } else {
+                format!("{name}.{part}")
+            };
+            first_difference(&name, saved, &found[part])
+        }),
+        _ => (!saved.is_null() && saved != found)
+            .then(|| format!("`{name}` is {saved} in {SUMMARY}, and now {found}")),
     }
 }
 
@@ -264,7 +273,7 @@ fn holds_run(folder: &Path) -> bool {
         .all(|key| json.get(key).is_some())
 }
 
-fn read_json(path: &Path) -> Result<serde_json::Value, InputError> {
+fn read_json(path: &Path) -> Result<Value, InputError> {
     serde_json::from_str(&read_text(path)?)
         .map_err(|error| damaged(path, &error).at_line(error.line() as u64))
 }

@@ -87,7 +87,12 @@ pub(super) fn listed(names: impl IntoIterator<Item = impl AsRef<str>>) -> String
         Some((first, rest)) if rest.starts_with(char::is_lowercase) => first.to_lowercase() + rest,
         _ => name.into(),
     };
-    let mut names: Vec<String> = names.into_iter().map(|name| lower(name.as_ref())).collect();
+    and(names.into_iter().map(|name| lower(name.as_ref())))
+}
+
+/// "a, b and c".
+pub(super) fn and(names: impl IntoIterator<Item = String>) -> String {
+    let mut names = Vec::from_iter(names);
     let last = names.pop().unwrap_or_default();
     if names.is_empty() {
         last

@@ -25,9 +25,9 @@ mod study;
 mod sweep;
 
 pub(crate) use explain::{Explanation, ItemQuestion, Question};
-pub(crate) use number::{about, counted, quantity, significant, whole};
+pub(crate) use number::{about, counted, quantity, whole};
 pub use run::RunFolder;
-pub(crate) use run::{SavedRun, digest, real_path, run_digest, summary_json};
+pub(crate) use run::{SavedRun, real_path, run_digest, summary_json};
 pub(crate) use study::write_limits;
 pub(crate) use sweep::write_sweep_report;
 

@@ -7,6 +7,7 @@ use serde::Serialize;
 use crate::city::trace::Attacks;
 use crate::files::Table;
 use crate::kernel::{Span, Time};
+use crate::report::labels::and;
 use crate::report::number::{quantity, whole};
 
 /// The characters of a line in the terminal.
@@ -118,10 +119,7 @@ pub(super) fn some(all: impl IntoIterator<Item = String>, few: usize) -> String 
     if let more @ 1.. = all.count() {
         listed.push(format!("{} more", whole(more as u64)));
     }
-    match listed.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
-        _ => listed.concat(),
-    }
+    and(listed)
 }
 
 /// A set as the paper writes it, with its first few members: "{a, b, +12}".

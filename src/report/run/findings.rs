@@ -72,15 +72,6 @@ fn shown(value: Option<f64>, unit: &str) -> String {
     value.map_or(MISSING.into(), |value| quantity(value, unit))
 }
 
-/// [`run_digest`] of a run whose wrong items are not at hand.
-pub(crate) fn digest(summary: &Summary) -> String {
-    let outcome = Outcome {
-        summary: summary.clone(),
-        ..Outcome::default()
-    };
-    run_digest(&outcome, Path::new("."))
-}
-
 /// What `fogmend run` prints about the results that are in `folder`.
 pub(crate) fn run_digest(outcome: &Outcome, folder: &Path) -> String {
     let summary = &outcome.summary;

@@ -11,14 +11,14 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-pub(crate) use findings::{digest, run_digest};
+pub(crate) use findings::run_digest;
 
 use super::draw::Look;
 use super::html::Report;
 use super::rows::{damaged, read_rows, read_rows_if_any};
 use super::{REPORT, chart_files};
 use crate::city::{Outcome, Summary};
-use crate::files::{Batch, InputError, csv_rows, read_text};
+use crate::files::{Batch, InputError, read_text, write_rows};
 use crate::scenario::{Figures, Scenario};
 use crate::sweep::is_sweep_folder;
 
@@ -105,20 +105,17 @@ impl RunFolder {
     pub fn write(&self, scenario: &Scenario, outcome: &Outcome) -> io::Result<()> {
         let scenario = scenario_text(scenario, &outcome.summary);
         // The summary comes first, since it marks the other files as a run's.
-        let files = [
-            (SUMMARY, summary_json(&outcome.summary)?.into_bytes()),
-            (ATTACKS, csv_rows(&outcome.attacks)?),
-            (NODES, csv_rows(&outcome.nodes)?),
-            (FLOWS, csv_rows(&outcome.flows)?),
-            (TIMELINE, csv_rows(&outcome.timeline)?),
-            (LINKS, csv_rows(&outcome.links)?),
-            (WRONG_ITEMS, csv_rows(&outcome.wrong_items)?),
-            (SCENARIO, scenario.clone().into()),
-        ];
-        let mut batch = Batch::default();
-        for (name, contents) in files {
-            batch.write(self.path.join(name), contents)?;
-        }
+        let (mut batch, path) = (Batch::default(), |name| self.path.join(name));
+        batch.write(path(SUMMARY), summary_json(&outcome.summary)?)?;
+        batch.stream(path(ATTACKS), |file| write_rows(file, &outcome.attacks))?;
+        batch.stream(path(NODES), |file| write_rows(file, &outcome.nodes))?;
+        batch.stream(path(FLOWS), |file| write_rows(file, &outcome.flows))?;
+        batch.stream(path(TIMELINE), |file| write_rows(file, &outcome.timeline))?;
+        batch.stream(path(LINKS), |file| write_rows(file, &outcome.links))?;
+        batch.stream(path(WRONG_ITEMS), |file| {
+            write_rows(file, &outcome.wrong_items)
+        })?;
+        batch.write(path(SCENARIO), &scenario)?;
         self.draw(batch, &scenario, outcome)
     }
 

@@ -26,6 +26,30 @@ const COLUMNS: [&str; 9] = [
     WRONG_SHARE,
 ];
 
+/// What is said of the runs in which any of some columns is above zero.
+const TROUBLES: [(&[&str], &str); 5] = [
+    (
+        &["overloaded"],
+        "ended overloaded: a backlog kept growing, so those times are lower bounds",
+    ),
+    (
+        &["backlog_alerts", "backlog_transactions"],
+        "had a backlog when the duration ended",
+    ),
+    (
+        &["unfinished_alerts", "still_blocked_items"],
+        "had a recovery that never ended, which the times leave out",
+    ),
+    (
+        &["unconverged_alerts"],
+        "had a recovery that gave up, which the times leave out",
+    ),
+    (
+        &["attacks_delayed"],
+        "held up attacks by blocking, which makes their damage look smaller",
+    ),
+];
+
 /// Under an IDS that makes no mistakes, the misrepaired items are the wrong ones.
 pub(super) fn ids_errs(results: &Results) -> bool {
     let groups = Group::all(&Figures::default(), results);
@@ -133,22 +157,16 @@ impl<'a> Group<'a> {
         }
     }
 
-    /// A halt leaves no item wrong and gives few wrong answers, so the verdict needs this beside it.
-    fn answers(&self, figures: &Figures) -> Option<Finding> {
-        let shares = self
-            .points
+    /// The lowest share of good answers at any point, and the wrong answers per run there.
+    fn worst_answers(&self) -> Option<(f64, f64)> {
+        let answers = |point: &&Point| {
+            self.mean(GOOD_ANSWERS, point)
+                .zip(self.mean("wrong_answers", point))
+        };
+        self.points
             .iter()
-            .filter_map(|point| Some((self.mean(GOOD_ANSWERS, point)?, point)));
-        let (share, worst) = shares.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        let text = format!(
-            "Under {}, only {} of the queries were answered rightly and in time, with {} wrong answers per run{}.",
-            self.name,
-            percent(share),
-            figure(self.mean("wrong_answers", worst)?),
-            self.at_worst(figures, worst),
-        );
-        let warning = share < POOR_SHARE;
-        warning.then_some(Finding { text, warning })
+            .filter_map(answers)
+            .min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
     /// The runs in which the IDS made a mistake.
@@ -171,55 +189,53 @@ impl<'a> Group<'a> {
         })
     }
 
-    fn lateness(&self) -> Option<Finding> {
+    /// The points at which many alerts came after the duration.
+    fn late_points(&self) -> u64 {
         let is_late = |point: &&&Point| {
             let means = self
                 .mean("late_alerts", point)
                 .zip(self.mean("alerts", point));
             means.is_some_and(|(late, all)| late > LATE_SHARE * all)
         };
-        let points = self.points.iter().filter(is_late).count() as u64;
-        (points > 0).then(|| Finding {
-            text: format!(
-                "Under {}, at {} many alerts came after the duration and met an idle city, so the times are too short.",
-                self.name,
-                counted(points, "point")
-            ),
-            warning: true,
-        })
+        self.points.iter().filter(is_late).count() as u64
     }
+}
 
-    fn troubles(&self) -> impl Iterator<Item = Finding> {
-        let troubles: [(&[&str], &str); 5] = [
-            (
-                &["overloaded"],
-                "ended overloaded: a backlog kept growing, so those times are lower bounds",
-            ),
-            (
-                &["backlog_alerts", "backlog_transactions"],
-                "had a backlog when the duration ended",
-            ),
-            (
-                &["unfinished_alerts", "still_blocked_items"],
-                "had a recovery that never ended, which the times leave out",
-            ),
-            (
-                &["attacks_delayed"],
-                "held up attacks by blocking, which makes their damage look smaller",
-            ),
-            (
-                &["unconverged_alerts"],
-                "had a recovery that gave up, which the times leave out",
-            ),
-        ];
-        troubles.into_iter().filter_map(|(columns, trouble)| {
-            let runs = Some(self.runs_with(columns)).filter(|&runs| runs > 0)?;
-            Some(Finding {
-                text: format!("Under {}, {} {trouble}.", self.name, counted(runs, "run")),
-                warning: true,
-            })
+/// A halt leaves no item wrong and gives few wrong answers, so the verdicts need this beside them.
+fn answers(groups: &[Group]) -> Option<String> {
+    let worst = groups
+        .iter()
+        .filter_map(|group| Some((&group.name, group.worst_answers()?)));
+    let parts = worst.clone().map(|(name, (share, wrong))| {
+        format!(
+            "{} under {name} ({} wrong per run)",
+            percent(share),
+            figure(wrong)
+        )
+    });
+    worst
+        .clone()
+        .any(|(_, (share, _))| share < POOR_SHARE)
+        .then(|| {
+            format!(
+                "Queries answered rightly and in time, at the worst point: {}.",
+                labels::and(parts)
+            )
         })
-    }
+}
+
+/// "2 runs under paper and 5 runs under rollback" and then the `trouble`, if any group has a count.
+fn tally(
+    groups: &[Group],
+    noun: &str,
+    count: impl Fn(&Group) -> u64,
+    trouble: &str,
+) -> Option<String> {
+    let counts = groups.iter().map(|group| (count(group), &group.name));
+    let parts = counts.filter(|&(count, _)| count > 0);
+    let parts =
+        labels::and(parts.map(|(count, name)| format!("{} under {name}", counted(count, noun))));
+    (!parts.is_empty()).then(|| format!("{parts} {trouble}."))
 }
 
 pub(super) fn overview(results: &Results) -> String {
@@ -239,12 +255,9 @@ pub(super) fn overview(results: &Results) -> String {
 /// The report's name, if the scenario gives none: "The effect of attack rate on paper and exact".
 pub(super) fn title(figures: &Figures, results: &Results) -> String {
     let groups = Group::all(figures, results);
-    let mut names: Vec<_> = groups.iter().map(|group| group.name.as_str()).collect();
-    let series = match names.pop() {
-        None => "recovery".into(),
-        Some(_) if names.len() > 5 => format!("{} variants", groups.len()),
-        Some(last) if names.is_empty() => last.into(),
-        Some(last) => format!("{} and {last}", names.join(", ")),
+    let series = match groups.len() {
+        1..=6 => labels::and(groups.iter().map(|group| group.name.clone())),
+        count => format!("{count} variants"),
     };
     let axes = results
         .axes
@@ -264,12 +277,21 @@ pub(super) fn findings(figures: &Figures, results: &Results) -> Vec<Finding> {
     let verdicts = groups
         .iter()
         .flat_map(|group| [Some(group.verdict(figures)), group.blame()]);
-    verdicts
-        .flatten()
-        .chain(groups.iter().filter_map(|group| group.answers(figures)))
-        .chain(groups.iter().flat_map(Group::troubles))
-        .chain(groups.iter().filter_map(Group::lateness))
-        .collect()
+    let troubles = TROUBLES
+        .map(|(columns, trouble)| tally(&groups, "run", |group| group.runs_with(columns), trouble));
+    let late =
+        "had many alerts after the duration. Those met an idle city, so the times are too short";
+    let late = tally(&groups, "point", |group| group.late_points(), late);
+    let warnings = [answers(&groups)]
+        .into_iter()
+        .chain(troubles)
+        .chain([late])
+        .flatten();
+    let warnings = warnings.map(|text| Finding {
+        text,
+        warning: true,
+    });
+    verdicts.flatten().chain(warnings).collect()
 }
 
 /// A row for each point.

@@ -302,6 +302,18 @@ proptest! {
         }
     }
 
+    /// The order and the logs must agree, or the runner would wait for a commit that never comes.
+    #[test]
+    fn a_shuffled_live_order_is_refused_or_ends_right(swaps in prop::collection::vec((0..10usize, 0..10usize), 0..4)) {
+        let (logs, order) = LIVE.split_once("live.order").unwrap();
+        let mut events: Vec<_> = order.split('"').skip(1).step_by(2).collect();
+        swaps.into_iter().for_each(|(a, b)| events.swap(a, b));
+        if let Ok(schedule) = Schedule::from_toml(&format!("{logs}live.order = {events:?}")) {
+            let result = replay(&schedule, Builtin::Exact);
+            prop_assert_eq!(&result["final"], &json!({"p": {"A": 5, "B": 5}, "u": {"X": 5}}));
+        }
+    }
+
     #[test]
     fn arbitrary_text_in_a_log_is_refused_or_has_no_damage(log in "[0-9rwcaT(),.A\\PC]{0,30}") {
         if let Ok(schedule) = Schedule::from_toml(&format!("logs.a = '''{log}'''")) {

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::panic;
 
-use super::{Counterexample, Fault, exhaustive, random, trial};
-use crate::db::{NodeId, TxnId};
+use super::{Counterexample, Fault, Runner, exhaustive, random, trial};
+use crate::db::{NodeId, TxnId, Value};
 use crate::recovery::host::Responder;
 use crate::recovery::testing::{HardCases, Rule, Spy};
 use crate::recovery::{Builtin, Cause, Confinement, Step, Strategy};
@@ -61,7 +61,7 @@ fn a_written_schedule_ends_as_the_one_that_was_drawn() {
     let paper = || Builtin::Paper.responder();
     for number in 0..60 {
         let (script, mut generator) = random::draw(2, number, Confinement::Phased);
-        let mut runner = super::Runner::new(&script, &paper);
+        let mut runner = Runner::new(&script, &paper);
         let mut drawn = script;
         while let Some(event) = generator.next(&runner) {
             runner.play(drawn.events.push_mut(event));
@@ -189,4 +189,22 @@ fn the_small_schedules_are_those_counted_by_hand() {
         programs[0].explore(4, Confinement::Open, &exact).unwrap(),
         1
     );
+}
+
+/// Sums of sums soon reach the largest value, at which a wrong item looks like a right one.
+#[test]
+fn most_long_schedules_show_damage_that_is_left() {
+    let none = || Builtin::None.responder();
+    let (mut clamped, mut noticed) = (0, 0);
+    for number in 1_000..1_200 {
+        let (script, mut generator) = random::draw(1, number, Confinement::Open);
+        let mut runner = Runner::new(&script, &none);
+        while let Some(event) = generator.next(&runner) {
+            runner.play(&event);
+        }
+        let is_clamped = |value: &Value| [Value::MIN, Value::MAX].contains(value);
+        clamped += usize::from(runner.attack_free().iter().flatten().any(is_clamped));
+        noticed += usize::from(runner.databases() != runner.attack_free());
+    }
+    assert!(clamped <= 10 && noticed >= 140, "{clamped} and {noticed}");
 }

@@ -12,6 +12,7 @@ mod limit;
 mod outside;
 mod sweep;
 mod verify;
+mod workloads;
 
 use std::collections::BTreeMap;
 use std::fs;

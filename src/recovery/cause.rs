@@ -3,6 +3,8 @@
 use std::fmt;
 use std::rc::{Rc, Weak};
 
+use rustc_hash::FxHashMap;
+
 /// The alerts that set off some work.
 ///
 /// The simulator credits time and blocked items to an alert through its cause. It also counts the
@@ -38,6 +40,11 @@ impl Cause {
         }
     }
 
+    /// Makes `sum` the cause of work that serves this too.
+    pub(super) fn add_to(&self, sum: &mut Option<Self>) {
+        sum.get_or_insert_with(|| self.clone()).include(self);
+    }
+
     pub(crate) fn alerts(&self) -> impl Iterator<Item = usize> {
         self.0.iter().map(|alert| **alert)
     }
@@ -49,6 +56,24 @@ impl fmt::Debug for Cause {
         f.debug_struct("Cause")
             .field("alerts", &self.0.len())
             .finish()
+    }
+}
+
+/// How often something has happened for each alert.
+#[derive(Debug, Default)]
+pub(super) struct TimesPerAlert(FxHashMap<usize, usize>);
+
+impl TimesPerAlert {
+    /// Counts it once more for each alert of `cause`. Returns the highest of their counts.
+    pub(super) fn count(&mut self, cause: &Cause) -> usize {
+        let count = |alert| {
+            *self
+                .0
+                .entry(alert)
+                .and_modify(|times| *times += 1)
+                .or_insert(1)
+        };
+        cause.alerts().map(count).max().unwrap_or(0)
     }
 }
 

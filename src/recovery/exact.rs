@@ -31,26 +31,17 @@
 //! T4, and never reads T2. The node pays for that index, but the simulator builds none: it asks the
 //! log for the next record that touches those items.
 
+use std::mem;
+
 use rustc_hash::FxHashSet;
 
-use super::amended::{
-    Amendments, Goal, Inbox, Outbox, Pass, Revision, Revisions, Search, Seeds, Verdict,
-};
+use super::amended::{Agenda, Amendments, Goal, Inbox, Outbox, Revisions, Round, Search};
 use super::cordon::Cordon;
 use super::{Cause, Step, Strategy};
 use crate::db::{ItemId, NodeId, Op, Record, TxnId};
 
 /// An entry of the index: an item (4 bytes) and a transaction (8).
 const INDEX_ENTRY_BYTES: u64 = 12;
-
-#[derive(Debug)]
-struct Round {
-    origin: Option<NodeId>,
-    pass: Pass,
-    cordon: Cordon,
-    /// Where repair starts, if `pass` is still the assessment.
-    repair: Option<Seeds>,
-}
 
 /// The mended algorithms on one node.
 #[derive(Debug, Default)]
@@ -59,8 +50,9 @@ pub(super) struct Exact {
     amendments: Amendments,
     inbox: Inbox,
     outbox: Outbox,
-    /// One round runs at a time, because the amendments agree with each other only between passes.
     round: Option<Round>,
+    /// Of the assessment that is running.
+    cordon: Cordon,
     rounds: u64,
     /// The items whose current value is pending.
     blocked: FxHashSet<ItemId>,
@@ -87,69 +79,29 @@ impl Exact {
     /// The round that the next alert or message calls for, unless it changes nothing.
     fn begin(&mut self, step: &mut Step<'_, Revisions>) -> Option<Round> {
         let news = self.inbox.take(step)?;
-        let log = step.log();
-        self.amendments.sweep(log.start());
-        let (mut assess, mut repair) = (Seeds::default(), Seeds::default());
-        for txn in news.malicious {
-            assess.judge(txn, Verdict::Reported);
-            repair.judge(txn, Verdict::Undone);
-            step.undone(txn);
+        self.amendments.sweep(step.log().start());
+        let mut agenda = Agenda::default();
+        agenda.add(news, &self.inbox, &self.amendments, step);
+        let cause = agenda.cause()?;
+        step.work_for(&cause);
+        if let Some(first) = agenda.first_damage() {
+            self.cordon = Cordon::raise(first, step);
         }
-        for Revision { source, value, .. } in news.revisions {
-            for record in step.users(source).iter().filter_map(|&txn| log.get(txn)) {
-                let held = self.amendments.remote_value(&record, source);
-                if held.is_some() && held == value {
-                    continue;
-                }
-                // A value never changes into another without being pending in between. If it is
-                // pending already, the assessment only notes that this cause waits for it too.
-                if held.is_some() || value.is_none() {
-                    assess.supply(record.id(), source, None);
-                }
-                if value.is_some() {
-                    repair.supply(record.id(), source, value);
-                }
-            }
-        }
-        let repair = repair.first().map(|_| repair);
-        let (goal, cordon, seeds, repair) = match assess.first() {
-            Some(first) => (Goal::Assess, Cordon::raise(first, step), assess, repair),
-            None => (Goal::Repair, Cordon::Nothing, repair?, None),
-        };
         self.rounds += 1;
-        step.work_for(&news.cause);
-        Some(Round {
-            origin: news.origin,
-            pass: Pass::new(goal, self.search, seeds, news.cause),
-            cordon,
-            repair,
-        })
+        Some(agenda.in_two_passes(self.search, cause))
     }
 
     /// Gives a round's pass one slice. Returns what is left of the round.
     fn advance(&mut self, mut round: Round, step: &mut Step<'_, Revisions>) -> Option<Round> {
         let progress = round.pass.advance(&mut self.amendments, step);
         step.work_for(&round.pass.cause);
-        if progress.is_break() {
-            return self.conclude(round, step);
+        if progress.is_continue() {
+            let (next, damaged) = round.pass.front();
+            self.cordon.narrow(next, damaged, step);
+            return Some(round);
         }
-        let (next, damaged) = round.pass.front();
-        round.cordon.narrow(next, damaged, step);
-        Some(round)
-    }
-
-    /// Brings the database, the blocks and the other nodes into line with a finished pass.
-    /// Returns what is left of its round.
-    fn conclude(&mut self, round: Round, step: &mut Step<'_, Revisions>) -> Option<Round> {
-        let Round {
-            origin,
-            mut pass,
-            cordon,
-            repair,
-        } = round;
-        step.show(|| pass.tables(self.rounds, origin));
         let mut damaged = Vec::new();
-        for (item, value) in pass.changes() {
+        for (item, value) in round.pass.changes() {
             if let Some(value) = value {
                 step.repair(item, value);
                 if self.blocked.remove(&item) {
@@ -159,19 +111,11 @@ impl Exact {
                 damaged.push(item);
             }
         }
-        cordon.replace(&damaged, step);
-        self.outbox.send(pass.revisions, &pass.cause, step);
-        if pass.goal == Goal::Assess {
+        if round.pass.goal == Goal::Assess {
+            mem::take(&mut self.cordon).replace(&damaged, step);
             step.assessed();
-        } else {
-            step.involved();
         }
-        Some(Round {
-            origin,
-            pass: Pass::new(Goal::Repair, self.search, repair?, pass.cause),
-            cordon: Cordon::Nothing,
-            repair: None,
-        })
+        round.conclude(self.rounds, &mut self.outbox, step)
     }
 }
 
@@ -182,8 +126,8 @@ impl Strategy for Exact {
         self.inbox.alert(malicious, cause);
     }
 
-    fn receive(&mut self, from: NodeId, revisions: Revisions, cause: Cause) {
-        self.inbox.receive(from, revisions, cause);
+    fn receive(&mut self, from: NodeId, revisions: Revisions, _: Cause) {
+        self.inbox.receive(from, revisions);
     }
 
     fn committed(&mut self, record: &Record<'_>) {
@@ -210,7 +154,7 @@ impl Strategy for Exact {
         self.round = match self.round.take() {
             Some(round) => self.advance(round, step),
             None => match self.begin(step) {
-                Some(round) if round.cordon.is_empty() => self.advance(round, step),
+                Some(round) if self.cordon.is_empty() => self.advance(round, step),
                 confined => confined,
             },
         };

@@ -23,14 +23,21 @@
 //! - One pass serves all the alerts and messages that were waiting when it began.
 //! - A value that is still on its way to a transaction is replaced, with no rollback.
 //!
-//! No node waits for another. The price is that damage which goes in circles rolls a node back each
-//! time that it returns, as in optimistic simulation.
+//! Where damage goes in circles, that haste would run the same transactions again with each lap. So
+//! from its third rollback for one alert, a node first marks what is wrong and tells its readers, as
+//! `exact` does. Each of them then stays halted until it has all the right values, and runs a
+//! transaction only when that has all of its own.
 
-use std::collections::BTreeMap;
+use std::{iter, mem};
 
-use super::amended::{Amendments, Goal, Inbox, Outbox, Pass, Revisions, Search, Seeds, Verdict};
+use super::amended::{Agenda, Amendments, Inbox, Outbox, Revisions, Round, Search};
+use super::cause::TimesPerAlert;
 use super::{Cause, Step, Strategy};
-use crate::db::{NodeId, Source, TxnId, Value};
+use crate::db::{NodeId, Record, Source, TxnId, Value};
+
+/// How often a node rolls back for one alert before it takes the damage to go in circles. Damage
+/// that comes back once is common, as when a usc_fog serves a bill to the pub_fog that it came from.
+const HASTY_ROLLBACKS: usize = 2;
 
 /// The local rollbacks of one node.
 #[derive(Debug, Default)]
@@ -38,51 +45,58 @@ pub(super) struct LocalRollback {
     amendments: Amendments,
     inbox: Inbox,
     outbox: Outbox,
-    /// While the node is halted: its pass, and the first node that called for it.
-    running: Option<(Pass, Option<NodeId>)>,
-    rollbacks: u64,
+    round: Option<Round>,
+    rounds: u64,
+    rollbacks: TimesPerAlert,
+    /// From the start of a round until none runs and nothing is pending.
+    halted: bool,
 }
 
 impl LocalRollback {
     /// Takes in all that is waiting, and halts the node if that changes anything.
-    fn begin(&mut self, step: &mut Step<'_, Revisions>) {
-        let log = step.log();
-        self.amendments.sweep(log.start());
-        let mut seeds = Seeds::default();
-        let mut needed_by = Vec::new();
-        let mut newest = BTreeMap::new();
-        while let Some(news) = self.inbox.take(step) {
-            for &txn in &news.malicious {
-                seeds.judge(txn, Verdict::Undone);
-                step.undone(txn);
-                needed_by.push((news.cause.clone(), news.origin));
-            }
-            for revision in news.revisions {
-                let (value, cause) = newest
-                    .entry(revision.source)
-                    .or_insert_with(|| (None, news.cause.clone()));
-                *value = revision.value;
-                cause.include(&news.cause);
-            }
+    fn begin(&mut self, step: &mut Step<'_, Revisions>) -> Option<Round> {
+        self.amendments.sweep(step.log().start());
+        let waiting: Vec<_> = iter::from_fn(|| self.inbox.take(step)).collect();
+        let mut agenda = Agenda::default();
+        for news in waiting {
+            agenda.add(news, &self.inbox, &self.amendments, step);
         }
-        for (source, (value, cause)) in newest {
-            for record in step.users(source).iter().filter_map(|&txn| log.get(txn)) {
-                if self.amendments.remote_value(&record, source) != value {
-                    seeds.supply(record.id(), source, value);
-                    needed_by.push((cause.clone(), Some(source.node)));
-                }
-            }
-        }
-        needed_by.dedup();
-        let Some(&(_, origin)) = needed_by.first() else {
-            return;
-        };
-        let cause = Cause::joined(needed_by.iter().map(|(cause, _)| cause));
+        let cause = agenda.cause()?;
         step.work_for(&cause);
-        step.halt();
-        step.assessed();
-        self.rollbacks += 1;
-        self.running = Some((Pass::new(Goal::Redo, Search::Scan, seeds, cause), origin));
+        if agenda.first_damage().is_some() {
+            step.assessed();
+        }
+        let was_waiting = mem::replace(&mut self.halted, true);
+        if !was_waiting {
+            step.halt();
+        }
+        self.rounds += 1;
+        let goes_in_circles = self.rollbacks.count(&cause) > HASTY_ROLLBACKS;
+        Some(if goes_in_circles || was_waiting || agenda.lacks_values() {
+            agenda.in_two_passes(Search::Scan, cause)
+        } else {
+            agenda.in_one_pass(cause)
+        })
+    }
+
+    /// Gives a round's pass one slice. Returns what is left of the round.
+    fn advance(&mut self, mut round: Round, step: &mut Step<'_, Revisions>) -> Option<Round> {
+        let progress = round.pass.advance(&mut self.amendments, step);
+        step.work_for(&round.pass.cause);
+        if progress.is_continue() {
+            return Some(round);
+        }
+        for (item, value) in round.pass.changes() {
+            if let Some(value) = value {
+                step.repair(item, value);
+            }
+        }
+        let rest = round.conclude(self.rounds, &mut self.outbox, step);
+        if rest.is_none() && !self.amendments.has_pending() {
+            self.halted = false;
+            step.resume();
+        }
+        rest
     }
 }
 
@@ -93,33 +107,27 @@ impl Strategy for LocalRollback {
         self.inbox.alert(malicious, cause);
     }
 
-    fn receive(&mut self, from: NodeId, revisions: Revisions, cause: Cause) {
-        self.inbox.receive(from, revisions, cause);
+    fn receive(&mut self, from: NodeId, revisions: Revisions, _: Cause) {
+        self.inbox.receive(from, revisions);
     }
 
     fn fetched(&mut self, source: Source, value: Value) -> Value {
         self.inbox.take_early_value(source).unwrap_or(value)
     }
 
+    fn committed(&mut self, record: &Record<'_>) {
+        self.inbox.committed(record);
+    }
+
     fn has_work(&self) -> bool {
-        self.running.is_some() || !self.inbox.is_empty()
+        self.round.is_some() || !self.inbox.is_empty()
     }
 
     fn step(&mut self, step: &mut Step<'_, Revisions>) {
-        let Some((mut pass, origin)) = self.running.take() else {
-            return self.begin(step);
+        self.round = match self.round.take() {
+            Some(round) => self.advance(round, step),
+            None => self.begin(step),
         };
-        step.work_for(&pass.cause);
-        if pass.advance(&mut self.amendments, step).is_continue() {
-            self.running = Some((pass, origin));
-            return;
-        }
-        step.show(|| pass.tables(self.rollbacks, origin));
-        for (item, value) in pass.changes() {
-            step.repair(item, value.expect("a redo makes nothing pending"));
-        }
-        step.resume();
-        self.outbox.send(pass.revisions, &pass.cause, step);
     }
 
     fn state_bytes(&self) -> u64 {

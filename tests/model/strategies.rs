@@ -5,7 +5,7 @@
 use fogmend::city::Summary;
 
 use crate::recovery::poisoned_total;
-use crate::{SMALL, STILL, assert_millis, run};
+use crate::{SMALL, STILL, assert_millis, assert_near, run};
 
 const RESPONDING: [&str; 5] = ["paper", "exact", "indexed", "rollback", "local_rollback"];
 
@@ -156,4 +156,87 @@ fn damage_spreads_during_a_scan_only_if_the_node_stays_open() {
             0
         );
     }
+}
+
+/// Four pub_fogs keep adding up each other's cells, so one attack soon damages all that they do.
+fn circling(strategy: &str) -> Summary {
+    let city = r#"
+        duration = "3min"
+        city.pub_fogs = 4
+        utilities.electricity.meters = 1
+        items.cell = { on = "pub_fog", count = 20, initial = 1000 }
+        attacks.rate = "0/h"
+        attacks.scripted = [{ at = "10s", node = "pub1", item = "cell.1", add = 77, ids_delay = "2min" }]
+
+        [transactions.update]
+        on = "pub_fog"
+        rate = "2/s"
+        let.target = { pick = "cell" }
+        let.inputs = { sum = "cell", of = 2, remote = 0.3 }
+        do = ["target = (target + inputs) % 1000003"]
+    "#;
+    run(city, &[("recovery.strategy", strategy)]).summary
+}
+
+#[test]
+fn paper_gives_up_on_damage_that_goes_in_circles() {
+    let summary = circling("paper");
+    assert_eq!(
+        (summary.unconverged_alerts, summary.recovery_time_s.mean),
+        (Some(1), None)
+    );
+    assert_eq!(
+        (summary.unfinished_alerts, summary.still_blocked_items),
+        (0, 0)
+    );
+}
+
+/// A rollback that always sent new values at once would run each transaction a dozen times here.
+#[test]
+fn the_others_do_not_redo_each_lap_of_the_circle() {
+    for strategy in ["exact", "indexed", "rollback", "local_rollback"] {
+        let summary = circling(strategy);
+        let (affected, redone) = (
+            summary.transactions_affected,
+            summary.transactions_reexecuted,
+        );
+        assert!(
+            affected > 1_000 && redone < 4 * affected,
+            "{strategy}: {redone} for {affected}"
+        );
+        assert_eq!(
+            (summary.unconverged_alerts, summary.wrong_items),
+            (Some(0), 0)
+        );
+    }
+}
+
+/// A pub_fog serves the damage of two alerts in one rollback, each to another usc_fog. One of those
+/// is down for ten minutes, and that must not count against the other alert.
+#[test]
+fn alerts_that_share_a_local_rollback_keep_their_own_times() {
+    let city = r#"
+        duration = "1h"
+        city.pub_fogs = 1
+        utilities.electricity.meters = 2
+        utilities.water.meters = 2
+        workload.queries = "0/h"
+        recovery.strategy = "local_rollback"
+        attacks.rate = "0/h"
+        attacks.scripted = [
+            { at = "60s", item = "electricity.1.lifetime", add = 5, ids_delay = "2400s" },
+            { at = "61s", item = "water.1.lifetime", add = 5, ids_delay = "2400s" },
+        ]
+        failures.scripted = [
+            { at = "2430s", node = "pub1", duration = "1min" },
+            { at = "2430s", node = "usc-water", duration = "11min" },
+        ]
+    "#;
+    let attacks = run(city, &[]).attacks;
+    assert_near(attacks[0].recovery_time_s, 0.0, 0.1);
+    assert_near(attacks[1].recovery_time_s, 600.0, 0.1);
+    assert_eq!(
+        [attacks[0].nodes_assessed, attacks[1].nodes_assessed],
+        [Some(2); 2]
+    );
 }

@@ -41,7 +41,7 @@ impl Amended {
 
 /// What is known of a transaction's intent.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Verdict {
+pub(super) enum Verdict {
     /// Its writes follow from its reads.
     #[default]
     Benign,
@@ -158,7 +158,7 @@ impl Amendments {
     }
 
     /// The value that `record` now holds for its read of `source`.
-    pub(crate) fn remote_value(&self, record: &Record<'_>, source: Source) -> Option<Value> {
+    pub(super) fn remote_value(&self, record: &Record<'_>, source: Source) -> Option<Value> {
         let index = record
             .ops()
             .iter()
@@ -172,6 +172,10 @@ impl Amendments {
             Some((_, amended)) => amended.value,
             None => Some(record.ops()[index].value()),
         }
+    }
+
+    pub(crate) fn has_pending(&self) -> bool {
+        !self.pending.is_empty()
     }
 
     /// The first record from `txn` on with anything pending.

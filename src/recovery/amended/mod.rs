@@ -6,10 +6,10 @@
 //! served to another node, the node is sent one of the [`revisions`], and starts a pass of its own.
 //!
 //! ```text
-//! alert, or revisions ──▶ Inbox ──▶ Seeds ──▶ Pass ──▶ repairs and blocks
-//!                                              │ ▲ └──▶ Outbox ──▶ revisions for other nodes
-//!                                              ▼ │
-//!                                           Amendments
+//! alert, or revisions ──▶ Inbox ──▶ Agenda ──▶ Round of passes ──▶ repairs and blocks
+//!                                               │ ▲        └─────▶ Outbox ──▶ other nodes
+//!                                               ▼ │
+//!                                            Amendments
 //! ```
 //!
 //! The strategies differ in which passes they run, and in what they block meanwhile.
@@ -17,11 +17,15 @@
 mod amendments;
 mod pass;
 mod revisions;
+mod round;
 mod rules;
 
-pub(super) use self::amendments::{Amendments, Verdict};
-pub(super) use self::pass::{Goal, Pass, Search, Seeds};
-pub(super) use self::revisions::{Inbox, Outbox, Revision, Revisions};
+pub(super) use self::amendments::Amendments;
+pub(super) use self::pass::{Goal, Search};
+#[cfg(test)]
+pub(super) use self::revisions::Revision;
+pub(super) use self::revisions::{Inbox, Outbox, Revisions};
+pub(super) use self::round::{Agenda, Round};
 #[cfg(test)]
 pub(crate) use self::rules::Rule;
 #[cfg(test)]

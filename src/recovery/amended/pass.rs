@@ -15,12 +15,13 @@ use crate::recovery::{Cause, Step};
 
 /// The changes that a pass starts from, by the record that they concern.
 #[derive(Debug, Default)]
-pub(crate) struct Seeds(BTreeMap<TxnId, Seed>);
+pub(super) struct Seeds(BTreeMap<TxnId, Seed>);
 
 #[derive(Debug, Default)]
 struct Seed {
     verdict: Option<Verdict>,
     remote: SmallVec<[(Source, Option<Value>); 1]>,
+    cause: Option<Cause>,
 }
 
 impl Seed {
@@ -32,25 +33,39 @@ impl Seed {
 }
 
 impl Seeds {
-    pub(crate) fn judge(&mut self, txn: TxnId, verdict: Verdict) {
-        self.0.entry(txn).or_default().verdict = Some(verdict);
+    pub(super) fn judge(&mut self, txn: TxnId, verdict: Verdict, cause: &Cause) {
+        self.at(txn, cause).verdict = Some(verdict);
     }
 
-    pub(crate) fn supply(&mut self, txn: TxnId, source: Source, value: Option<Value>) {
-        self.0.entry(txn).or_default().remote.push((source, value));
+    pub(super) fn supply(
+        &mut self,
+        txn: TxnId,
+        source: Source,
+        value: Option<Value>,
+        cause: &Cause,
+    ) {
+        self.at(txn, cause).remote.push((source, value));
+    }
+
+    fn at(&mut self, txn: TxnId, cause: &Cause) -> &mut Seed {
+        let seed = self.0.entry(txn).or_default();
+        cause.add_to(&mut seed.cause);
+        seed
     }
 
     /// The oldest record that has one.
-    pub(crate) fn first(&self) -> Option<TxnId> {
+    pub(super) fn first(&self) -> Option<TxnId> {
         self.0.keys().next().copied()
     }
 }
 
 /// An item's new value, and the transaction whose write has it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 struct Change {
     value: Option<Value>,
     by: TxnId,
+    /// In a redo, which may serve many alerts: those that this change follows from.
+    cause: Option<Cause>,
 }
 
 /// What a pass is for.
@@ -78,21 +93,21 @@ pub(crate) enum Search {
 #[derive(Debug)]
 pub(crate) struct Pass {
     pub goal: Goal,
-    search: Search,
+    pub(super) search: Search,
     /// The round's cause and, in a repair, that of all earlier damage which it has met so far.
     pub cause: Cause,
     seeds: Seeds,
     next: TxnId,
     /// The items whose value at `next` is no longer what the amended log says from there on.
     changed: ItemMap<Change>,
-    /// For each node that read something that changed.
-    pub revisions: BTreeMap<NodeId, Vec<Revision>>,
+    /// For each node that read something that changed. In a redo, with the cause of those changes.
+    revisions: BTreeMap<NodeId, (Vec<Revision>, Option<Cause>)>,
     /// The records amended, if the host shows tables.
     rows: Vec<Row>,
 }
 
 impl Pass {
-    pub(crate) fn new(goal: Goal, search: Search, seeds: Seeds, cause: Cause) -> Self {
+    pub(super) fn new(goal: Goal, search: Search, seeds: Seeds, cause: Cause) -> Self {
         Self {
             goal,
             search,
@@ -161,15 +176,26 @@ impl Pass {
         changes
     }
 
+    /// At its end: each reader's revisions, and their cause.
+    pub(super) fn take_revisions(
+        &mut self,
+    ) -> impl Iterator<Item = (NodeId, Vec<Revision>, Cause)> {
+        mem::take(&mut self.revisions)
+            .into_iter()
+            .map(|(reader, (list, cause))| {
+                (reader, list, cause.unwrap_or_else(|| self.cause.clone()))
+            })
+    }
+
     /// At its end: what it has worked out, in the paper's form.
-    pub(crate) fn tables(&mut self, round: u64, origin: Option<NodeId>) -> Tables {
+    pub(super) fn tables(&mut self, round: u64, origin: Option<NodeId>) -> Tables {
         let pending = self
             .changed
             .iter()
             .filter(|(_, change)| change.value.is_none());
         let mut damaged: Vec<_> = pending.map(|(item, change)| (change.by, item)).collect();
         damaged.sort_unstable();
-        let sent = self.revisions.iter().map(|(&reader, list)| {
+        let sent = self.revisions.iter().map(|(&reader, (list, _))| {
             (
                 reader,
                 list.iter()
@@ -217,9 +243,12 @@ impl Pass {
         before_images: bool,
         step: &mut Step<'_, Revisions>,
     ) {
-        if self.goal != Goal::Redo {
+        let cause = if self.goal == Goal::Redo {
+            self.cause_of(record, &seed)
+        } else {
             self.share_cause(amended);
-        }
+            None
+        };
         amended.verdict = seed.verdict.unwrap_or(amended.verdict);
         let (verdict, mut amended) = (amended.verdict, amended.walk());
         let mut execution = record.execution();
@@ -256,6 +285,7 @@ impl Pass {
                         Change {
                             value: new.value,
                             by: record.id(),
+                            cause: cause.clone(),
                         },
                     );
                 }
@@ -271,7 +301,7 @@ impl Pass {
                 new.version += 1;
                 amended.set(index, new);
                 step.charge_operations(1);
-                self.report(record, op, new, step.node());
+                self.report(record, op, new, cause.as_ref(), step.node());
             }
             if let Some(row) = &mut row {
                 row.enter(op, new.value);
@@ -281,6 +311,16 @@ impl Pass {
             step.charge_execution(record);
         }
         self.rows.extend(row);
+    }
+
+    /// The alerts whose changes reach a record.
+    fn cause_of(&self, record: &Record<'_>, seed: &Seed) -> Option<Cause> {
+        let mut joined = seed.cause.clone();
+        let items = record.ops().iter().filter_map(Op::item);
+        for cause in items.filter_map(|item| self.changed.get(item)?.cause.as_ref()) {
+            cause.add_to(&mut joined);
+        }
+        joined
     }
 
     /// An assessment stops at what is already pending, and a repair leaves it so. The alert's recovery
@@ -294,9 +334,18 @@ impl Pass {
     }
 
     /// Tells the reader, if an amended operation served another node.
-    fn report(&mut self, record: &Record<'_>, op: &Op, amended: Amended, node: NodeId) {
+    fn report(
+        &mut self,
+        record: &Record<'_>,
+        op: &Op,
+        amended: Amended,
+        cause: Option<&Cause>,
+        node: NodeId,
+    ) {
         if let (Some(reader), Some(item)) = (record.reader(), op.item()) {
-            self.revisions.entry(reader).or_default().push(Revision {
+            let (list, its_cause) = self.revisions.entry(reader).or_default();
+            cause.inspect(|cause| cause.add_to(its_cause));
+            list.push(Revision {
                 source: Source {
                     node,
                     txn: record.id(),

@@ -1,7 +1,7 @@
 //! How a node tells its readers that values which it served have changed, and how they take it in.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -24,6 +24,8 @@ pub(crate) struct Revision {
 #[derive(Clone, Debug)]
 pub(crate) struct Revisions {
     pub list: Rc<[Revision]>,
+    /// The alerts whose damage these values had. The pass may have worked for more.
+    cause: Cause,
     on_their_way: OnTheirWay,
 }
 
@@ -59,22 +61,28 @@ impl OnTheirWay {
 pub(crate) struct Outbox(FxHashMap<NodeId, OnTheirWay>);
 
 impl Outbox {
-    /// Sends each reader its revisions. The turn must work for `cause`.
-    pub(crate) fn send(
+    pub(super) fn send(
         &mut self,
-        revisions: BTreeMap<NodeId, Vec<Revision>>,
-        cause: &Cause,
+        reader: NodeId,
+        list: Vec<Revision>,
+        cause: Cause,
         step: &mut Step<'_, Revisions>,
     ) {
-        for (reader, list) in revisions {
-            let (entries, list) = (list.len(), Rc::from(list));
-            let on_their_way = self.0.entry(reader).or_default().clone();
-            on_their_way
-                .0
-                .borrow_mut()
-                .push_back((Rc::clone(&list), cause.clone()));
-            step.send(reader, Revisions { list, on_their_way }, entries);
-        }
+        let (entries, list) = (list.len(), Rc::from(list));
+        let on_their_way = self.0.entry(reader).or_default().clone();
+        on_their_way
+            .0
+            .borrow_mut()
+            .push_back((Rc::clone(&list), cause.clone()));
+        step.send(
+            reader,
+            Revisions {
+                list,
+                cause,
+                on_their_way,
+            },
+            entries,
+        );
     }
 }
 
@@ -94,7 +102,8 @@ pub(crate) struct News {
     /// The node that it comes from; `None` for an alert.
     pub origin: Option<NodeId>,
     pub malicious: Vec<TxnId>,
-    pub revisions: Vec<Revision>,
+    /// The remote values that have a newer revision.
+    pub revised: Vec<Source>,
 }
 
 /// The receiving side of a node.
@@ -117,7 +126,8 @@ impl Inbox {
             .push_back((Trigger::Alert(malicious.to_vec()), cause));
     }
 
-    pub(crate) fn receive(&mut self, from: NodeId, revisions: Revisions, mut cause: Cause) {
+    pub(crate) fn receive(&mut self, from: NodeId, revisions: Revisions) {
+        let mut cause = revisions.cause;
         let overtaken = revisions.on_their_way.arrive(&revisions.list);
         if self.rules.include(Rule::Overtaking) {
             overtaken.iter().for_each(|other| cause.include(other));
@@ -138,10 +148,15 @@ impl Inbox {
         }
     }
 
+    /// The value in the newest revision of `source`, unless that is pending.
+    pub(super) fn newest(&self, source: Source) -> Option<Value> {
+        self.heard.get(&source)?.value
+    }
+
     /// The value that came for a transaction before it ran, which then needs no round.
     pub(crate) fn take_early_value(&mut self, source: Source) -> Option<Value> {
-        self.early.remove(&source)?;
-        self.heard[&source].value
+        let value = self.newest(source)?;
+        self.early.remove(&source).map(|_| value)
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -164,14 +179,17 @@ impl Inbox {
             Trigger::Alert(malicious) => news.malicious = malicious,
             Trigger::Revisions(from, list) => {
                 news.origin = Some(from);
-                let fresh = |revision: &Revision| self.hear(*revision, &mut news.cause, step);
-                news.revisions = list.iter().copied().filter(fresh).collect();
+                for &revision in list.iter() {
+                    if self.hear(revision, &mut news.cause, step) {
+                        news.revised.push(revision.source);
+                    }
+                }
             }
             Trigger::Commit(source) => {
                 news.origin = Some(source.node);
                 if let Some(cause) = self.early.remove(&source) {
                     news.cause = cause;
-                    news.revisions.push(self.heard[&source]);
+                    news.revised.push(source);
                 }
             }
         }

@@ -42,6 +42,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::assessment::Assessment;
 use self::repair::Repair;
+use super::cause::TimesPerAlert;
 use super::tables::{ENTRY_BYTES, Phase, Tables};
 use super::{Cause, Step, Strategy};
 use crate::db::{NodeId, Op, Record, Source, TxnId, Value};
@@ -96,7 +97,7 @@ pub(super) struct Paper {
     seen_damaged: FxHashSet<Origin>,
     seen_valid: FxHashSet<Origin>,
     /// The DITs taken for each alert.
-    dits: FxHashMap<usize, usize>,
+    dits: TimesPerAlert,
     /// The cells in the DA_Tables of all unfinished rounds.
     cells: u64,
 }
@@ -114,14 +115,9 @@ impl Paper {
 
     /// Counts one more DIT for `cause`. Returns whether that is within the budget.
     fn spend_budget(&mut self, cause: &Cause, step: &Step<'_, Message>) -> bool {
-        let mut most = 0;
-        for alert in cause.alerts() {
-            let taken = self.dits.entry(alert).or_default();
-            *taken += 1;
-            most = most.max(*taken);
-        }
+        let taken = self.dits.count(cause);
         // A replay has a limit of its own, and refuses the schedule that passes it.
-        !step.is_live() || most <= DIT_BUDGET.max(step.nodes().len())
+        !step.is_live() || taken <= DIT_BUDGET.max(step.nodes().len())
     }
 
     /// Gives `round` a turn and files it where it belongs afterwards.

@@ -8,13 +8,12 @@
 //! the price, without unpacking any.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::iter;
 use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::segment::{Segment, Tally};
-use super::{BulkRead, Formula, ItemSet, Kind, Op, Record, Source, StoredReading, TxnId};
+use super::segment::Segment;
+use super::{BulkRead, Formula, ItemSet, Kind, Op, Record, Source, StoredReading, Tally, TxnId};
 use crate::kernel::Time;
 
 /// Every transaction of a node, in commit order.
@@ -34,7 +33,6 @@ pub struct Log {
     users: BTreeMap<Source, SmallVec<[TxnId; 1]>>,
     /// How many values the last sweep left in `users`.
     swept: usize,
-    operations: u64,
 }
 
 /// Unlike a closure, it is sure to be inlined, so a record is unpacked in place and never copied.
@@ -112,7 +110,7 @@ impl Log {
 
     /// The operations of all that was ever appended.
     pub(crate) fn operations(&self) -> u64 {
-        self.operations
+        self.tally_before(self.end()).operations
     }
 
     /// The size on disk of all that was ever appended.
@@ -122,17 +120,20 @@ impl Log {
 
     /// Where a record that is held, or the tail, begins on disk.
     pub(crate) fn offset(&self, id: TxnId) -> u64 {
-        let (segment, place) = self.locate(id);
-        segment.offset(place)
+        self.tally_before(id).bytes(id.0)
     }
 
-    /// What a run of records holds.
+    #[inline]
+    fn tally_before(&self, id: TxnId) -> Tally {
+        let (segment, place) = self.locate(id);
+        segment.tally_before(place)
+    }
+
+    /// What the held part of a run holds.
+    #[inline]
     pub(crate) fn tally(&self, run: Range<TxnId>) -> Tally {
-        let mut tally = Tally::default();
-        for (_, segment, places) in self.stretches(run) {
-            segment.tally(places, &mut tally);
-        }
-        tally
+        let start = run.start.clamp(self.start(), self.end());
+        self.tally_before(run.end.clamp(start, self.end())) - self.tally_before(start)
     }
 
     /// The first record of a run that reads or writes one of `items`.
@@ -150,20 +151,16 @@ impl Log {
         run: Range<TxnId>,
         search: impl Fn(&Segment, Range<usize>) -> Option<usize>,
     ) -> Option<TxnId> {
-        self.stretches(run).find_map(|(first, segment, places)| {
-            Some(TxnId(first + search(segment, places)? as u64))
-        })
-    }
-
-    /// The held part of a run: each segment, after the number of its first record, with the places in it.
-    fn stretches(&self, run: Range<TxnId>) -> impl Iterator<Item = (u64, &Segment, Range<usize>)> {
         let (mut next, end) = (run.start.max(self.start()).0, run.end.min(self.end()).0);
-        iter::from_fn(move || {
-            let (segment, place) = (next < end).then(|| self.locate(TxnId(next)))?;
+        while next < end {
+            let (segment, place) = self.locate(TxnId(next));
             let first = next - place as u64;
             next = end.min(first + Segment::CAPACITY as u64);
-            Some((first, segment, place..(next - first) as usize))
-        })
+            if let Some(found) = search(segment, place..(next - first) as usize) {
+                return Some(TxnId(first + found as u64));
+            }
+        }
+        None
     }
 
     /// The number of segments whose records are all stamped before `time`.
@@ -185,11 +182,11 @@ impl Log {
         bulk: Option<BulkRead>,
         ops: &[Op],
     ) -> TxnId {
+        debug_assert!(bulk.is_none() || matches!(formula, Formula::Add { .. }));
         let id = self.end();
         for source in ops.iter().filter_map(Op::source) {
             self.users.entry(source).or_default().push(id);
         }
-        self.operations += (bulk.as_ref().map_or(0, |bulk| bulk.values().len()) + ops.len()) as u64;
         self.last.push_other(time, kind, formula, bulk, ops);
         self.close_if_full(time);
         id
@@ -202,7 +199,6 @@ impl Log {
     #[inline(always)]
     pub(crate) fn append_reading(&mut self, time: Time, reading: StoredReading) -> TxnId {
         let id = self.end();
-        self.operations += StoredReading::len(reading.opens_day) as u64;
         self.last.push_reading(time, reading);
         self.close_if_full(time);
         id
@@ -245,9 +241,15 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
-    use crate::db::Value;
     use crate::db::{ItemId, NodeId};
+    use crate::db::{ItemList, Value};
     use crate::kernel::random::{Stream, stream};
+
+    fn list(items: &[ItemId]) -> ItemList {
+        let mut list = ItemList::default();
+        items.iter().for_each(|&item| list.push(item));
+        list
+    }
 
     #[test]
     fn a_packed_reading_is_the_transaction_that_it_stands_for() {
@@ -291,8 +293,8 @@ mod tests {
             before: 1,
             after: 50,
         };
-        let ops = [read(3, 30), read(2, 20), write];
-        let bulk = BulkRead::of(&vec![ItemId(3), ItemId(2)].into(), &[1, 10, 20, 30]);
+        let ops = [read(2, 20), read(3, 30), write];
+        let bulk = BulkRead::of(&list(&[ItemId(2), ItemId(3)]), &[1, 10, 20, 30]);
 
         let (mut packed, mut plain) = (Log::default(), Log::default());
         let id =
@@ -302,10 +304,43 @@ mod tests {
         assert_eq!(packed.bytes(), plain.bytes());
     }
 
+    #[test]
+    fn a_focus_leaves_out_reads_and_computes_the_same() {
+        let database = [
+            Value::MAX,
+            Value::MAX,
+            Value::MIN,
+            Value::MIN,
+            Value::MAX,
+            5,
+        ];
+        let items = [0, 1, 2, 3, 4, 5].map(ItemId);
+        let write = Op::Write {
+            item: ItemId(9),
+            before: 0,
+            after: 0,
+        };
+        let mut log = Log::default();
+        let bulk = Some(BulkRead::of(&list(&items), &database));
+        let id = log.append_with_bulk(Time::ZERO, Kind::Local, Formula::COPY, bulk, &[write]);
+        let (record, mut changed) = (log.get(id).unwrap(), ItemSet::default());
+        changed.insert(ItemId(3));
+
+        let (mut execution, ops) = record.focus(&changed, [2, 3, 6].into_iter());
+        assert!(ops.eq([2, 3, 6].map(|place| (place, record.ops()[place]))));
+        execution.read(Value::MIN);
+        execution.read(Value::MIN + 1);
+        assert_eq!(execution.write(), Value::MAX);
+        let (mut execution, _) = record.focus(&ItemSet::default(), [0, 5].into_iter());
+        execution.read(0);
+        execution.read(7);
+        assert_eq!(execution.write(), 5);
+    }
+
     /// Appends a record of any form, with values of any size. Returns its operations.
     fn append_any(log: &mut Log, time: Time, readings: f64, rng: &mut Stream) -> Vec<Op> {
         let bits = rng.random_range(0..64);
-        let database: Vec<_> = (0..200).map(|_| rng.random::<Value>() >> bits).collect();
+        let database: Vec<_> = (0..=200).map(|_| rng.random::<Value>() >> bits).collect();
         let item = ItemId(rng.random_range(0..198));
         let [value, before, after] = database[item.index()..][..3].try_into().unwrap();
         if rng.random_bool(readings) {
@@ -330,9 +365,13 @@ mod tests {
             1 => (Kind::ServedTo(node), vec![], vec![Op::Read { item, value }]),
             2 => (Kind::Local, vec![], vec![Op::RemoteRead { source, value }]),
             3 => (Kind::Local, vec![], vec![write, write]),
-            _ => (Kind::Local, vec![item.offset(2), ItemId(7)], vec![write]),
+            _ => (
+                Kind::Local,
+                vec![item, item.offset(2), ItemId(200)],
+                vec![write],
+            ),
         };
-        let bulk = (!list.is_empty()).then(|| BulkRead::of(&list.clone().into(), &database));
+        let bulk = (!list.is_empty()).then(|| BulkRead::of(&self::list(&list), &database));
         log.append_with_bulk(time, kind, Formula::COPY, bulk, &ops);
         let read = |item: ItemId| Op::Read {
             item,
@@ -378,6 +417,7 @@ mod tests {
                     log.next_touching(from..to, &items),
                     first(&|record| record.ops().iter().any(touches))
                 );
+                assert!(run().all(|r| r.touches(&items) == r.ops().iter().any(touches)));
                 assert_eq!(
                     log.next_exchange(from..to),
                     first(
@@ -388,6 +428,9 @@ mod tests {
                 let operations = |record: Record<'_>| record.ops().len() as u64;
                 let tally = Tally {
                     operations: run().map(operations).sum(),
+                    remote_reads: run()
+                        .map(|r| r.ops().iter().filter_map(Op::source).count() as u64)
+                        .sum(),
                     writes: run().map(|record| record.written().count() as u64).sum(),
                     updates: updates().count() as u64,
                     update_operations: updates().map(operations).sum(),

@@ -11,6 +11,7 @@
 //! A record also has its formula, so an [`Execution`] can run it again on other values. That is all
 //! that recovery needs: reads tell where damage went, before images undo it, and formulas redo the rest.
 
+mod bulk;
 mod execution;
 pub(crate) mod formula;
 mod item_map;
@@ -18,10 +19,13 @@ mod item_set;
 mod log;
 mod number_table;
 mod op;
-mod packed;
+mod reading;
 mod record;
 mod segment;
+mod tally;
+mod txn_map;
 
+pub(crate) use bulk::{BulkRead, ItemList};
 pub use execution::Execution;
 #[cfg(test)]
 pub(crate) use execution::writes;
@@ -30,10 +34,10 @@ pub(crate) use item_map::ItemMap;
 pub(crate) use item_set::ItemSet;
 pub use log::Log;
 pub use op::Op;
-pub(crate) use op::record_bytes;
-pub(crate) use packed::{BulkRead, ItemList, StoredReading};
+pub(crate) use reading::StoredReading;
 pub use record::{Kind, Record};
-pub(crate) use segment::Tally;
+pub(crate) use tally::{Tally, record_bytes};
+pub(crate) use txn_map::TxnMap;
 
 /// What an item holds: watt-hours, litres or millionths of a currency unit.
 pub type Value = i64;

@@ -1,22 +1,6 @@
-//! A read or a write, as the log has it, and its size on disk.
+//! A read or a write, as the log has it.
 
 use super::{ItemId, Source, Value};
-
-/// The sizes at which a log on disk is reckoned.
-pub(super) const RECORD_BYTES: u64 = 16;
-pub(super) const READ_BYTES: u64 = 12;
-const REMOTE_READ_BYTES: u64 = 22;
-pub(super) const WRITE_BYTES: u64 = 20;
-
-/// The size on disk of a record with some reads in bulk and these other operations.
-pub(crate) fn record_bytes(bulk_reads: usize, ops: &[Op]) -> u64 {
-    let bytes = ops.iter().map(|op| match op {
-        Op::Read { .. } => READ_BYTES,
-        Op::RemoteRead { .. } => REMOTE_READ_BYTES,
-        Op::Write { .. } => WRITE_BYTES,
-    });
-    RECORD_BYTES + bulk_reads as u64 * READ_BYTES + bytes.sum::<u64>()
-}
 
 /// One logged operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,8 +4,7 @@ use std::sync::OnceLock;
 
 use smallvec::SmallVec;
 
-use super::packed::PackedRead;
-use super::{Execution, Formula, ItemId, NodeId, Op, TxnId};
+use super::{BulkRead, Execution, Formula, ItemId, ItemSet, NodeId, Op, TxnId};
 use crate::kernel::Time;
 
 /// For whom a transaction ran, and how it ended.
@@ -36,12 +35,7 @@ pub(super) enum Body<'log> {
     /// From a stored reading.
     Unpacked(Formula, SmallVec<[Op; 5]>),
     /// A bulk read, the operations after it, and all of them in one list once that is asked for.
-    Bulk(
-        &'log Formula,
-        &'log PackedRead,
-        &'log [Op],
-        OnceLock<Vec<Op>>,
-    ),
+    Bulk(&'log Formula, &'log BulkRead, &'log [Op], OnceLock<Vec<Op>>),
 }
 
 impl Record<'_> {
@@ -73,7 +67,8 @@ impl Record<'_> {
     pub fn ops(&self) -> &[Op] {
         match &self.body {
             Body::Bulk(_, bulk, rest, all) => {
-                all.get_or_init(|| bulk.ops().chain(rest.iter().copied()).collect())
+                let reads = (0..bulk.items.len()).map(|place| bulk.op(place));
+                all.get_or_init(|| reads.chain(rest.iter().copied()).collect())
             }
             _ => self.after_bulk(),
         }
@@ -82,9 +77,48 @@ impl Record<'_> {
     /// The length of [`ops`](Self::ops), without unpacking them.
     #[inline]
     pub(crate) fn operations(&self) -> usize {
-        match &self.body {
-            Body::Bulk(_, bulk, rest, _) => bulk.len() + rest.len(),
-            _ => self.after_bulk().len(),
+        self.bulk().map_or(0, |bulk| bulk.items.len()) + self.after_bulk().len()
+    }
+
+    /// Whether it reads or writes one of `items`.
+    #[inline]
+    pub(crate) fn touches(&self, items: &ItemSet) -> bool {
+        let mut touched = self.after_bulk().iter().filter_map(Op::item);
+        touched.any(|item| items.contains(item))
+            || self.bulk().is_some_and(|bulk| bulk.items.meets(items))
+    }
+
+    /// Starts to run it again at a cost that follows what has changed. Returns its operations with their
+    /// places, but of a bulk read only those that touch `items` or whose place is among `also`. The
+    /// execution has read the rest as they were logged.
+    #[inline]
+    pub(crate) fn focus<'a, Places: Iterator<Item = usize>>(
+        &'a self,
+        items: &ItemSet,
+        also: Places,
+    ) -> (
+        Execution<'a>,
+        impl Iterator<Item = (usize, Op)> + use<'a, Places>,
+    ) {
+        let (mut execution, mut reads, mut in_bulk) = (self.execution(), Vec::new(), 0);
+        if let Some(bulk) = self.bulk() {
+            in_bulk = bulk.items.len();
+            let also = also.filter(|&place| place < in_bulk);
+            let mut places: Vec<_> = bulk.items.places_of(items).chain(also).collect();
+            places.sort();
+            places.dedup();
+            bulk.supply_except(&places, &mut execution);
+            reads.extend(places.into_iter().map(|place| (place, bulk.op(place))));
+        }
+        let rest = (in_bulk..).zip(self.after_bulk().iter().copied());
+        (execution, reads.into_iter().chain(rest))
+    }
+
+    #[inline]
+    fn bulk(&self) -> Option<&BulkRead> {
+        match self.body {
+            Body::Bulk(_, bulk, ..) => Some(bulk),
+            Body::Lent(..) | Body::Unpacked(..) => None,
         }
     }
 

@@ -3,42 +3,19 @@
 //! Nine records in ten store a reading. Each of those is a row in a [`NumberTable`], and the others stand
 //! in a list. A bit for each record tells which it is, so counting the bits before it finds it.
 
-use std::mem;
 use std::ops::Range;
 use std::sync::OnceLock;
+use std::{iter, mem};
 
+use super::item_set::SparseSet;
 use super::number_table::{NumberTable, unzigzag, zigzag};
-use super::op::record_bytes;
-use super::packed::PackedRead;
 use super::record::Body;
-use super::{BulkRead, Formula, ItemId, ItemSet, Kind, Op, Record, StoredReading, TxnId};
+use super::{BulkRead, Formula, ItemId, ItemSet, Kind, Op, Record, StoredReading, Tally, TxnId};
 use crate::kernel::{Span, Time};
 
 /// The first columns of a reading's row. Its amount and its three before images follow.
 const TIME: usize = 0;
 const LATEST: usize = 1;
-
-/// What a run of records holds.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Tally {
-    pub operations: u64,
-    pub writes: u64,
-    /// The transactions that write.
-    pub updates: u64,
-    /// All the operations of those.
-    pub update_operations: u64,
-}
-
-impl Tally {
-    fn add(&mut self, records: usize, operations: usize, writes: usize) {
-        self.operations += operations as u64;
-        if writes > 0 {
-            self.writes += writes as u64;
-            self.updates += records as u64;
-            self.update_operations += operations as u64;
-        }
-    }
-}
 
 /// Up to [`CAPACITY`](Self::CAPACITY) records. A *place* is a record's number in its segment.
 #[derive(Debug, Default)]
@@ -47,12 +24,16 @@ pub(super) struct Segment {
     /// The time of the last record before it, from which its readings' times are counted.
     after: Time,
     readings: NumberTable<6>,
-    /// The bytes on disk before it.
-    offset: u64,
+    /// The items of those, once it is full and has been searched. Meters report in the order of their
+    /// accounts, so a few words tell that none of its readings matters to a scan.
+    items_stored: OnceLock<Option<SparseSet>>,
+    /// Of all the records before it.
+    before: Tally,
     others: Vec<Transaction>,
     /// The operations of `others`, but for their bulk reads.
     ops: Vec<Op>,
     is_other: Places,
+    has_bulk: Places,
     /// The readings that open a day.
     opens_day: Places,
     /// The records that served another node, or used what one served.
@@ -67,12 +48,11 @@ struct Transaction {
     kind: Kind,
     formula: Formula,
     /// The reads that come before its other operations.
-    bulk: Option<Box<PackedRead>>,
-    writes: u32,
+    bulk: Option<Box<BulkRead>>,
     /// Where its operations end in [`Segment::ops`].
     ops_end: u32,
-    /// Its size on disk, with that of the `others` before it.
-    bytes_through: u64,
+    /// Of it and the `others` before it.
+    through: Tally<u32>,
 }
 
 /// A bit for each place.
@@ -94,13 +74,22 @@ impl Places {
 
     #[inline(always)]
     fn count_before(self, place: usize) -> usize {
-        let later = (Segment::CAPACITY - place) as u32;
-        self.0.unbounded_shl(later).count_ones() as usize
+        match self.0.unbounded_shl((Segment::CAPACITY - place) as u32) {
+            0 => 0,
+            earlier => earlier.count_ones() as usize,
+        }
     }
 
-    fn first_in(self, places: Range<usize>) -> Option<usize> {
-        let first = places.start + (self.0 >> places.start).trailing_zeros() as usize;
-        (first < places.end).then_some(first)
+    /// The members among some places, in order.
+    #[inline]
+    fn among(self, places: Range<usize>) -> impl Iterator<Item = usize> {
+        let first_from = move |start: usize| {
+            let first = start + self.0.unbounded_shr(start as u32).trailing_zeros() as usize;
+            (first < places.end).then_some(first)
+        };
+        iter::successors(first_from(places.start), move |&place| {
+            first_from(place + 1)
+        })
     }
 }
 
@@ -140,36 +129,39 @@ impl Segment {
         bulk: Option<BulkRead>,
         ops: &[Op],
     ) {
-        let bulk = bulk.map(|read| Box::new(read.pack()));
-        let bytes = record_bytes(bulk.as_ref().map_or(0, |bulk| bulk.len()), ops);
-        let writes = ops.iter().filter(|op| op.is_write()).count() as u32;
-        let is_exchange =
-            matches!(kind, Kind::ServedTo(_)) || ops.iter().any(|op| op.source().is_some());
+        let tally = Tally::of(bulk.as_ref().map_or(0, |bulk| bulk.items.len()), ops);
+        let through = self.tally_of_others(self.others.len()) + tally;
+        let narrow = |count| u32::try_from(count).expect("a scenario bounds a transaction's size");
+        self.is_other.set(self.len, true);
+        self.has_bulk.set(self.len, bulk.is_some());
+        self.is_exchange.set(
+            self.len,
+            matches!(kind, Kind::ServedTo(_)) || tally.remote_reads > 0,
+        );
         self.ops.extend_from_slice(ops);
         self.others.push(Transaction {
             time,
             place: self.len as u8,
             kind,
             formula,
-            bulk,
-            writes,
-            ops_end: u32::try_from(self.ops.len()).expect("a scenario bounds a transaction's size"),
-            bytes_through: self.bytes_of_others(self.others.len()) + bytes,
+            bulk: bulk.map(Box::new),
+            ops_end: narrow(self.ops.len() as u64),
+            through: through.map(narrow),
         });
-        self.is_other.set(self.len, true);
-        self.is_exchange.set(self.len, is_exchange);
         self.len += 1;
     }
 
     /// Moves the records, of which the last is stamped `time`, into a segment with no room to spare.
     /// This one keeps its room, which is in the cache, and becomes the next.
     pub(super) fn close(&mut self, time: Time) -> Self {
-        let ends = self.offset(self.len);
+        let through = self.tally_before(self.len);
         Self {
             len: mem::take(&mut self.len),
             after: mem::replace(&mut self.after, time),
             readings: self.readings.take_packed(),
-            offset: mem::replace(&mut self.offset, ends),
+            items_stored: OnceLock::new(),
+            before: mem::replace(&mut self.before, through),
+            has_bulk: mem::take(&mut self.has_bulk),
             others: take_exactly(&mut self.others),
             ops: take_exactly(&mut self.ops),
             is_other: mem::take(&mut self.is_other),
@@ -183,7 +175,8 @@ impl Segment {
     pub(super) fn get(&self, place: usize, id: TxnId) -> Record<'_> {
         let others = self.is_other.count_before(place);
         let (time, kind, body) = if self.is_other.contains(place) {
-            let (txn, ops) = (&self.others[others], self.ops_of(others));
+            let txn = &self.others[others];
+            let ops = &self.ops[self.ops_start(others)..txn.ops_end as usize];
             let body = match &txn.bulk {
                 Some(bulk) => Body::Bulk(&txn.formula, bulk, ops, OnceLock::new()),
                 None => Body::Lent(&txn.formula, ops),
@@ -215,55 +208,57 @@ impl Segment {
         readings.count() + self.others.partition_point(|txn| txn.time < time)
     }
 
-    /// The bytes on disk before a place.
-    pub(super) fn offset(&self, place: usize) -> u64 {
+    /// Of all the log's records before a place.
+    #[inline]
+    pub(super) fn tally_before(&self, place: usize) -> Tally {
         let others = self.is_other.count_before(place);
-        let opening = self.opens_day.count_before(place);
-        self.offset
-            + self.bytes_of_others(others)
-            + opening as u64 * StoredReading::bytes(true)
-            + (place - others - opening) as u64 * StoredReading::bytes(false)
-    }
-
-    /// Adds the records at some places to a tally.
-    pub(super) fn tally(&self, places: Range<usize>, tally: &mut Tally) {
-        let others = self.others_in(&places);
-        let readings = places.len() - others.len();
-        let opening =
-            self.opens_day.count_before(places.end) - self.opens_day.count_before(places.start);
-        let operations =
-            opening * StoredReading::len(true) + (readings - opening) * StoredReading::len(false);
-        tally.add(readings, operations, readings * StoredReading::ITEMS);
-        for other in others {
-            let txn = &self.others[other];
-            let operations =
-                txn.bulk.as_ref().map_or(0, |bulk| bulk.len()) + self.ops_of(other).len();
-            tally.add(1, operations, txn.writes as usize);
-        }
+        let readings = StoredReading::tally(place - others, self.opens_day.count_before(place));
+        self.before + self.tally_of_others(others) + readings
     }
 
     /// The first of some places whose record reads or writes one of `items`.
-    pub(super) fn next_touching(&self, places: Range<usize>, items: &ItemSet) -> Option<usize> {
-        let others = self.others_in(&places);
-        let other = others.clone().find(|&other| {
-            let bulk = self.others[other].bulk.as_ref();
-            let mut touched = self.ops_of(other).iter().filter_map(Op::item);
-            touched.any(|item| items.contains(item)) || bulk.is_some_and(|bulk| bulk.touches(items))
-        });
-        let place = other.map(|other| usize::from(self.others[other].place));
+    pub(super) fn next_touching(&self, mut places: Range<usize>, items: &ItemSet) -> Option<usize> {
+        let (others, end) = (self.others_in(&places), places.end);
+        let ops = self.ops_start(others.start)..self.ops_start(others.end);
+        let touches = |op: &Op| op.item().is_some_and(|item| items.contains(item));
+        if let Some(op) = self.ops[ops.clone()].iter().position(touches) {
+            let mut others = self.others[others].iter();
+            let txn = others.find(|txn| txn.ops_end as usize > ops.start + op);
+            places.end = txn.expect("an operation has a transaction").place.into();
+        }
+        let bulk_touches = |&place: &usize| {
+            let bulk = &self.others[self.is_other.count_before(place)].bulk;
+            bulk.as_ref().is_some_and(|bulk| bulk.items.meets(items))
+        };
+        places.end = self
+            .has_bulk
+            .among(places.clone())
+            .find(bulk_touches)
+            .unwrap_or(places.end);
+        let first = self.next_reading(&places, items).unwrap_or(places.end);
+        (first < end).then_some(first)
+    }
 
-        let mut rows =
-            places.start - others.start..place.unwrap_or(places.end) - other.unwrap_or(others.end);
-        let row = rows.find(|&row| {
-            let latest = ItemId(self.readings.get(row, LATEST) as u32);
-            items.contains_any::<{ StoredReading::ITEMS }>(latest)
-        });
-        row.map(|row| self.place_of_reading(row)).or(place)
+    /// The same among the readings.
+    fn next_reading(&self, places: &Range<usize>, items: &ItemSet) -> Option<usize> {
+        let rows = self.len - self.others.len();
+        let latest = |row| ItemId(self.readings.get(row, LATEST) as u32);
+        let stored = || SparseSet::of((0..rows).map(latest).flat_map(StoredReading::items_from));
+        if self.len == Self::CAPACITY
+            && let Some(stored) = self.items_stored.get_or_init(stored)
+            && !items.meets(stored)
+        {
+            return None;
+        }
+        let others = self.others_in(places);
+        (places.start - others.start..places.end - others.end)
+            .find(|&row| items.contains_any::<{ StoredReading::ITEMS }>(latest(row)))
+            .map(|row| self.place_of_reading(row))
     }
 
     /// The first of some places whose record served another node, or used what one served.
     pub(super) fn next_exchange(&self, places: Range<usize>) -> Option<usize> {
-        self.is_exchange.first_in(places)
+        self.is_exchange.among(places).next()
     }
 
     fn place_of_reading(&self, row: usize) -> usize {
@@ -273,20 +268,23 @@ impl Segment {
     }
 
     /// The part of `others` that stands at some places.
+    #[inline(always)]
     fn others_in(&self, places: &Range<usize>) -> Range<usize> {
         self.is_other.count_before(places.start)..self.is_other.count_before(places.end)
     }
 
+    /// Where the operations of one of `others`, or of the next, begin.
     #[inline(always)]
-    fn ops_of(&self, other: usize) -> &[Op] {
-        let start = self.others[..other].last().map_or(0, |txn| txn.ops_end);
-        &self.ops[start as usize..self.others[other].ops_end as usize]
+    fn ops_start(&self, other: usize) -> usize {
+        self.others[..other]
+            .last()
+            .map_or(0, |txn| txn.ops_end as usize)
     }
 
-    fn bytes_of_others(&self, count: usize) -> u64 {
-        self.others[..count]
-            .last()
-            .map_or(0, |txn| txn.bytes_through)
+    #[inline(always)]
+    fn tally_of_others(&self, count: usize) -> Tally {
+        let last = self.others[..count].last();
+        last.map_or_else(Tally::default, |txn| txn.through.map(u64::from))
     }
 }
 

@@ -188,8 +188,7 @@ impl Catalogue {
             ),
         };
         register.meters.push(meter);
-        ItemList::make_mut(&mut register.lifetimes[utility])
-            .push(account.item(AccountItem::Lifetime));
+        register.lifetimes[utility].push(account.item(AccountItem::Lifetime));
         account
     }
 

@@ -48,10 +48,10 @@ pub(crate) struct Oracle {
 }
 
 impl Oracle {
-    /// Whether any of the items differs in any history.
+    /// The items that differ in any history, if any does.
     #[inline(always)]
-    pub(crate) fn any_diverged(&self, items: impl IntoIterator<Item = ItemId>) -> bool {
-        !self.truths.is_empty() && items.into_iter().any(|item| self.truths.contains(item))
+    pub(crate) fn diverged(&self) -> Option<&ItemSet> {
+        (!self.truths.is_empty()).then(|| self.truths.keys())
     }
 
     /// The truth about an item whose real value is `real`.
@@ -89,9 +89,12 @@ impl Oracle {
         intent: Intent,
         remote: &[Truth],
     ) -> bool {
-        let fetched = record.ops().iter().filter(|op| op.source().is_some());
+        let fetched = record
+            .after_bulk()
+            .iter()
+            .filter(|op| op.source().is_some());
         if intent == Intent::default()
-            && !self.any_diverged(record.ops().iter().filter_map(Op::item))
+            && !record.touches(self.truths.keys())
             && remote
                 .iter()
                 .zip(fetched)
@@ -100,11 +103,12 @@ impl Oracle {
             return false;
         }
 
-        let (mut attack_free, mut as_reported) = (record.execution(), record.execution());
+        let focus = || record.focus(self.truths.keys(), std::iter::empty());
+        let ((mut attack_free, ops), (mut as_reported, _)) = (focus(), focus());
         let mut remotes = remote.iter();
         let mut affected = false;
-        for op in record.ops() {
-            let read = match *op {
+        for (_, op) in ops {
+            let read = match op {
                 Op::Read { item, value } => self.truth(item, value),
                 Op::RemoteRead { .. } => *remotes
                     .next()

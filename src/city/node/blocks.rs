@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::job::Task;
 use crate::city::measure::Gauge;
-use crate::db::ItemId;
+use crate::db::{ItemId, ItemSet};
 use crate::kernel::Time;
 use crate::recovery::Cause;
 
@@ -28,6 +28,8 @@ struct Waiter {
 pub(super) struct Blocks {
     /// The holds on each blocked item, the oldest first.
     holds: FxHashMap<ItemId, SmallVec<[Cause; 1]>>,
+    /// The keys of `holds`.
+    held: ItemSet,
     /// Why the whole node is blocked, and how many items it had then.
     halt: Option<(Cause, u64)>,
     waiting: FxHashMap<Obstacle, Vec<Waiter>>,
@@ -43,25 +45,34 @@ impl Blocks {
         self.blocked.level() == 0
     }
 
+    pub(super) fn held(&self) -> &ItemSet {
+        &self.held
+    }
+
     pub(super) fn is_held(&self, item: ItemId) -> bool {
-        self.holds.contains_key(&item)
+        self.held.contains(item)
     }
 
     pub(super) fn is_halted(&self) -> bool {
         self.halt.is_some()
     }
 
-    /// What stops a transaction that reads these items.
-    pub(super) fn obstacle(&self, mut reads: impl Iterator<Item = ItemId>) -> Option<Obstacle> {
+    /// What stops a transaction, which can tell the first of some items that it reads.
+    #[inline]
+    pub(super) fn obstacle(
+        &self,
+        first_read: impl FnOnce(&ItemSet) -> Option<ItemId>,
+    ) -> Option<Obstacle> {
         if self.is_halted() {
             Some(Obstacle::Halt)
         } else {
-            reads.find(|&item| self.is_held(item)).map(Obstacle::Item)
+            first_read(&self.held).map(Obstacle::Item)
         }
     }
 
     /// Adds a hold. Returns whether it is the first that `cause` has on the item.
     pub(super) fn hold(&mut self, item: ItemId, cause: &Cause) -> bool {
+        self.held.insert(item);
         let holds = self.holds.entry(item).or_default();
         let first = !holds.contains(cause);
         holds.push(cause.clone());
@@ -79,6 +90,7 @@ impl Blocks {
         let last = !holds.contains(&holder);
         if holds.is_empty() {
             entry.remove();
+            self.held.remove(item);
             self.free(Obstacle::Item(item));
         }
         last.then_some(holder)

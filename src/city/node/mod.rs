@@ -33,7 +33,7 @@ pub(super) use self::report::{close_duration, report, sample, wrong_items};
 use super::layout::{Account, AccountItem, Layout};
 use super::measure::{Intent, Oracle, Truth};
 use super::tally::Tally;
-use crate::db::{ItemId, Log, NodeId, Record, Source, StoredReading, TxnId, Value};
+use crate::db::{ItemId, ItemSet, Log, NodeId, Record, Source, StoredReading, TxnId, Value};
 use crate::kernel::{Span, Time};
 use crate::recovery::host::Responder;
 use crate::scenario::settings::Settings;
@@ -51,6 +51,8 @@ pub(super) struct Node {
     days: Days,
     /// The running transaction, unless it stores a reading.
     plan: Plan,
+    /// Room for the plan of a transaction that is checked for blocked items.
+    trial: Plan,
     /// Whether the running transaction stores an account's first reading of a day.
     opens_day: bool,
     blocks: Blocks,
@@ -75,6 +77,7 @@ impl Node {
             costs: Costs::new(settings, usc_fog, strategy.index_entry()),
             days: Days::new(layout.catalogue.accounts_at(id)),
             plan: Plan::default(),
+            trial: Plan::default(),
             opens_day: false,
             blocks: Blocks::default(),
             oracle: Oracle::default(),
@@ -118,12 +121,12 @@ impl Node {
         let obstacle = if let Job::Reading { account, amount } = task.job {
             let opens_day = self.days.is_new(account, now);
             let ops = self.reading(account, amount, opens_day).ops();
-            let reads = ops.iter().filter(|op| !op.is_write());
-            self.blocks.obstacle(reads.filter_map(|op| op.item()))
+            self.blocks.obstacle(|held| plan::first_read(&ops, held))
         } else {
-            let mut plan = Plan::default();
-            planner(task.job, &mut plan);
-            self.blocks.obstacle(plan.reads())
+            self.blocks.obstacle(|held| {
+                planner(task.job, &mut self.trial);
+                self.trial.first_read(held)
+            })
         };
         obstacle
             .inspect(|&obstacle| self.blocks.wait(task, obstacle, now))
@@ -215,7 +218,7 @@ impl Node {
         let items = reading.items();
         (
             self.log.append_reading(now, reading),
-            self.takes_note_of(items),
+            self.takes_note_of(|set| items.iter().any(|&item| set.contains(item))),
         )
     }
 
@@ -227,14 +230,15 @@ impl Node {
             .execute(&mut self.database, &mut self.log, fetch, now);
         (
             txn,
-            !self.plan.truths.is_empty() || self.takes_note_of(self.plan.items()),
+            !self.plan.truths.is_empty() || self.takes_note_of(|set| self.plan.touches(set)),
         )
     }
 
-    /// Whether a benign commit of these local items concerns the oracle or the strategy.
+    /// Whether a benign commit concerns the oracle or the strategy, given which sets it `touches`.
     #[inline(always)]
-    fn takes_note_of(&self, items: impl IntoIterator<Item = ItemId>) -> bool {
-        !self.blocks.is_empty() || self.oracle.any_diverged(items)
+    fn takes_note_of(&self, touches: impl Fn(&ItemSet) -> bool) -> bool {
+        self.oracle.diverged().is_some_and(&touches)
+            || (!self.blocks.is_empty() && touches(self.blocks.held()))
     }
 
     /// The transaction that has just committed.

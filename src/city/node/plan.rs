@@ -3,7 +3,7 @@
 use super::costs::Footprint;
 use crate::city::measure::Truth;
 use crate::db::{
-    BulkRead, Execution, Formula, ItemId, ItemList, Kind, Log, Op, Source, TxnId, Value,
+    BulkRead, Execution, Formula, ItemId, ItemList, ItemSet, Kind, Log, Op, Source, TxnId, Value,
     record_bytes,
 };
 use crate::kernel::Time;
@@ -49,7 +49,7 @@ impl Plan {
         self
     }
 
-    /// Reads a long list, before anything else.
+    /// Reads a long list before anything else, for a formula that adds it up.
     pub(crate) fn read_first(&mut self, items: &ItemList) -> &mut Self {
         self.bulk = Some(items.clone());
         self
@@ -91,19 +91,17 @@ impl Plan {
         }
     }
 
-    /// The local items that it reads.
-    pub(crate) fn reads(&self) -> impl Iterator<Item = ItemId> {
-        let reads = self.ops.iter().filter(|op| !op.is_write());
-        self.bulk()
-            .iter()
-            .copied()
-            .chain(reads.filter_map(Op::item))
+    /// The first of `items` that it reads.
+    pub(crate) fn first_read(&self, items: &ItemSet) -> Option<ItemId> {
+        let in_bulk = self.bulk.as_ref().and_then(|bulk| bulk.first_of(items));
+        in_bulk.or_else(|| first_read(&self.ops, items))
     }
 
-    /// The local items that it reads or writes.
-    pub(crate) fn items(&self) -> impl Iterator<Item = ItemId> {
-        let others = self.ops.iter().filter_map(Op::item);
-        self.bulk().iter().copied().chain(others)
+    /// Whether it reads or writes one of `items`.
+    pub(crate) fn touches(&self, items: &ItemSet) -> bool {
+        let mut touched = self.ops.iter().filter_map(Op::item);
+        touched.any(|item| items.contains(item))
+            || self.bulk.as_ref().is_some_and(|bulk| bulk.meets(items))
     }
 
     fn bulk(&self) -> &[ItemId] {
@@ -128,9 +126,18 @@ impl Plan {
         let mut execution = Execution::new(formula);
         let bulk = bulk.as_ref().map(|items| BulkRead::of(items, database));
         if let Some(bulk) = &bulk {
-            execution.read_all(bulk.values());
+            bulk.supply_except(&[], &mut execution);
         }
         execution.run(ops, database, fetch);
         log.append_with_bulk(now, *kind, formula.clone(), bulk, ops)
     }
+}
+
+/// The first of `items` that some operations read.
+#[inline]
+pub(super) fn first_read(ops: &[Op], items: &ItemSet) -> Option<ItemId> {
+    let reads = ops.iter().filter(|op| !op.is_write());
+    reads
+        .filter_map(Op::item)
+        .find(|&item| items.contains(item))
 }

@@ -1,12 +1,8 @@
-//! Short forms of the operations that would otherwise fill most of a log.
-
-use std::sync::Arc;
+//! The transaction that most of a log consists of.
 
 use smallvec::SmallVec;
 
-use super::number_table::{NumberTable, unzigzag, zigzag};
-use super::op::{READ_BYTES, RECORD_BYTES, WRITE_BYTES};
-use super::{Formula, ItemId, ItemSet, Op, Value};
+use super::{Formula, ItemId, Op, Tally, Value};
 
 /// The transaction that stores a reading in three neighbouring items. It overwrites the latest
 /// value, adds to the day's total (or overwrites it, to open a day) and adds to the lifetime total.
@@ -24,7 +20,12 @@ impl StoredReading {
 
     #[inline]
     pub(crate) fn items(&self) -> [ItemId; Self::ITEMS] {
-        [0, 1, 2].map(|places| self.latest.offset(places))
+        Self::items_from(self.latest)
+    }
+
+    #[inline]
+    pub(super) fn items_from(latest: ItemId) -> [ItemId; Self::ITEMS] {
+        [0, 1, 2].map(|places| latest.offset(places))
     }
 
     pub(crate) fn formula(&self) -> Formula {
@@ -54,8 +55,21 @@ impl StoredReading {
     /// Its size on disk.
     #[inline]
     pub(crate) fn bytes(opens_day: bool) -> u64 {
-        let reads = Self::len(opens_day) - Self::ITEMS;
-        RECORD_BYTES + reads as u64 * READ_BYTES + Self::ITEMS as u64 * WRITE_BYTES
+        Self::tally(1, opens_day.into()).bytes(1)
+    }
+
+    /// Of `count` readings, some of which open a day.
+    #[inline(always)]
+    pub(super) fn tally(count: usize, opening: usize) -> Tally {
+        let operations = opening * Self::len(true) + (count - opening) * Self::len(false);
+        let tally = Tally {
+            operations,
+            remote_reads: 0,
+            writes: count * Self::ITEMS,
+            updates: count,
+            update_operations: operations,
+        };
+        tally.map(|count| count as u64)
     }
 
     #[inline]
@@ -76,59 +90,5 @@ impl StoredReading {
             [write(0), read(1), write(1), read(2), write(2)]
         };
         SmallVec::from_buf_and_len(ops, Self::len(self.opens_day))
-    }
-}
-
-/// A long list of items that many transactions read, such as every meter's total.
-pub(crate) type ItemList = Arc<Vec<ItemId>>;
-
-/// A read of each item of a list.
-#[derive(Debug)]
-pub(crate) struct BulkRead {
-    items: ItemList,
-    values: Box<[Value]>,
-}
-
-impl BulkRead {
-    pub(crate) fn of(items: &ItemList, database: &[Value]) -> Self {
-        Self {
-            values: items.iter().map(|item| database[item.index()]).collect(),
-            items: items.clone(),
-        }
-    }
-
-    pub(crate) fn values(&self) -> &[Value] {
-        &self.values
-    }
-
-    pub(super) fn pack(self) -> PackedRead {
-        PackedRead {
-            values: NumberTable::pack(self.values.iter().map(|&value| [zigzag(value)])),
-            items: self.items,
-        }
-    }
-}
-
-/// A [`BulkRead`] as the log keeps it.
-#[derive(Debug)]
-pub(super) struct PackedRead {
-    items: ItemList,
-    values: NumberTable<1>,
-}
-
-impl PackedRead {
-    pub(super) fn len(&self) -> usize {
-        self.items.len()
-    }
-
-    pub(super) fn touches(&self, items: &ItemSet) -> bool {
-        self.items.iter().any(|&item| items.contains(item))
-    }
-
-    pub(super) fn ops(&self) -> impl Iterator<Item = Op> {
-        self.items.iter().enumerate().map(|(row, &item)| Op::Read {
-            item,
-            value: unzigzag(self.values.get(row, 0)),
-        })
     }
 }

@@ -44,17 +44,17 @@ pub(super) fn story(trace: &Explanation, question: &ItemQuestion) -> Story {
 
     let line = trace.line(node, item);
     if !line.is_empty() {
-        attacks(&mut story, trace, question);
+        attacks(&mut story, trace);
         steps(&mut story, trace, &line);
         reasons(&mut story, trace, &line);
     }
     story
 }
 
-fn attacks(story: &mut Story, trace: &Explanation, question: &ItemQuestion) {
+fn attacks(story: &mut Story, trace: &Explanation) {
+    let involved = trace.involved();
     story.heading("Attacks involved");
-    let others = question
-        .involved
+    let others = involved
         .iter()
         .filter(|&attack| !trace.followed.contains(attack));
     let rows = trace.followed.iter().chain(others).map(|attack| {
@@ -81,7 +81,7 @@ fn attacks(story: &mut Story, trace: &Explanation, question: &ItemQuestion) {
         "Recovery time",
     ];
     story.show(Table::new(head, rows), 8);
-    if *trace.followed != question.involved {
+    if *trace.followed != involved {
         story.say(format!(
             "The page and the events follow {}.",
             numbered(trace.followed)

@@ -1,5 +1,6 @@
 //! The lanes as a picture.
 
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::lanes::{Kind, Lane, Lanes, Stage};
@@ -11,6 +12,8 @@ use crate::report::number::{compact, significant, time_unit};
 
 /// The most lanes in a figure for a paper.
 pub(super) const LANES: usize = 8;
+/// With more arrows of wrong values than this, only the first between any two lanes is drawn.
+const ARROWS: usize = 24;
 const LANE_HEIGHT: f64 = 24.0;
 /// From a lane's top to its line. Damage stands on the line, and blocking hangs below it.
 const ABOVE: f64 = 17.0;
@@ -115,6 +118,10 @@ fn peak(lane: &Lane) -> i64 {
         .unwrap_or(0)
 }
 
+fn is_crowded(lanes: &Lanes) -> bool {
+    lanes.arrows.iter().filter(|arrow| !arrow.message).count() > ARROWS
+}
+
 /// Only what the picture has.
 fn legend(lanes: &Lanes) -> Vec<Key> {
     let key = |label: &str, line, marker| Key {
@@ -132,7 +139,15 @@ fn legend(lanes: &Lanes) -> Vec<Key> {
             "damaged items",
             Pen::solid(tint(DAMAGE, 0.3), 5.0),
         ),
-        (arrows(false), "wrong value", WRONG_VALUE),
+        (
+            arrows(false),
+            if is_crowded(lanes) {
+                "first wrong value"
+            } else {
+                "wrong value"
+            },
+            WRONG_VALUE,
+        ),
         (has(Kind::Turn), "recovery runs", BUSY),
         (arrows(true), "message", MESSAGE),
         (has(Kind::Block), "blocked", BLOCKED),
@@ -234,6 +249,7 @@ fn draw_lane(page: &Page, picture: &Picture, lane: &Lane, y: f64, most: i64) {
 }
 
 fn draw_events(page: &Page, picture: &Picture, lanes: &Lanes) {
+    let (crowded, mut drawn) = (is_crowded(lanes), FxHashSet::default());
     for arrow in &lanes.arrows {
         let [Some(from), Some(to)] = arrow.nodes.map(|node| lanes.lane(node)) else {
             continue;
@@ -242,7 +258,7 @@ fn draw_events(page: &Page, picture: &Picture, lanes: &Lanes) {
         let (top, bottom) = (picture.lines[from], picture.lines[to]);
         let length = libm::hypot(end - start, bottom - top);
         let at = |share: f64| (start + share * (end - start), top + share * (bottom - top));
-        if from != to {
+        if from != to && (arrow.message || !crowded || drawn.insert((from, to))) {
             let pen = if arrow.message { MESSAGE } else { WRONG_VALUE };
             page.arrow(&[at(0.0), at(1.0 - 2.0 / length)], pen);
         }

@@ -58,7 +58,7 @@ impl Serialize for Explanation<'_> {
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("version", &VERSION)?;
         map.serialize_entry("strategy", &self.outcome.summary.strategy)?;
-        map.serialize_entry("attacks", &numbers(self.involved()))?;
+        map.serialize_entry("attacks", &numbers(&self.involved()))?;
         map.serialize_entry("followed", &numbers(self.followed))?;
         if let Question::Item(question) = &self.question {
             map.serialize_entry("item", &self.item_case(question))?;

@@ -186,8 +186,8 @@ impl Lanes {
         }
     }
 
-    /// The running sum of a `change`. Of the levels that are too close to tell apart, the highest
-    /// and the last are kept.
+    /// The running sum of a `change`. Of the levels that are too close to tell apart, the first,
+    /// the highest and the last are kept.
     fn levels(&self, events: &[&Event], change: impl Fn(&Event) -> i64) -> Vec<(f64, i64)> {
         let mut level = 0;
         let changes = events.iter().map(|event| (event.time, change(event)));
@@ -200,7 +200,13 @@ impl Lanes {
             .collect();
         let close = all.chunk_by(|a, b| bin(a.0, RESOLUTION) == bin(b.0, RESOLUTION));
         let mut kept: Vec<_> = close
-            .flat_map(|close| [close.iter().max_by_key(|point| point.1), close.last()])
+            .flat_map(|close| {
+                [
+                    close.first(),
+                    close.iter().max_by_key(|point| point.1),
+                    close.last(),
+                ]
+            })
             .flatten()
             .copied()
             .collect();

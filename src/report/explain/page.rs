@@ -17,7 +17,7 @@ use crate::report::draw::Look;
 use crate::report::html::render;
 use crate::scenario::Columns;
 
-const LANES: usize = 24;
+const LANES: usize = 12;
 /// The rows of all tables together, about.
 const ROWS: usize = 30_000;
 

@@ -85,12 +85,19 @@ impl<'a> Explanation<'a> {
         }
     }
 
-    /// The attacks that the answer involves.
-    pub(super) fn involved(&self) -> &Attacks {
-        match &self.question {
-            Question::Attack(_) => self.followed,
-            Question::Item(item) => &item.involved,
-        }
+    /// The attacks that the answer involves. For an item, also those whose repairs are on its line.
+    pub(super) fn involved(&self) -> Attacks {
+        let Question::Item(question) = &self.question else {
+            return self.followed.clone();
+        };
+        let line = self.line(question.node, question.item);
+        line.iter()
+            .fold(question.involved.clone(), |all, (event, _)| {
+                match &event.fact {
+                    Fact::Repair(repair) => all.union(&repair.attacks),
+                    _ => all,
+                }
+            })
     }
 
     pub(super) fn row(&self, attack: u64) -> &'a AttackRow {

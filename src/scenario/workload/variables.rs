@@ -59,6 +59,35 @@ impl VariableKeys {
             fix,
         ))
     }
+
+    /// The rule for drawing `size` items of a table, or else all.
+    fn selection(
+        &self,
+        at: &Key,
+        from: Placement,
+        size: Option<u32>,
+        remote: f64,
+    ) -> Result<Variable, Fault> {
+        let (table, skew) = (from.table, self.skew.unwrap_or(0.0));
+        let Some(size) = size else {
+            return Ok(Variable::All { table, remote });
+        };
+        within(at.join("skew"), skew, 0.0..=MAX_SKEW)?;
+        within(at.join("of"), size, 1..=MAX_SAMPLE)?;
+        // A node's meters are not known yet, and a sum takes those that there are.
+        if size > from.size && !from.per_meter {
+            let cause = format!("is {size}, but the table has {} on each node", from.size);
+            let fix = "lower it, or raise the table's `count`";
+            return Err(Fault::at(at.join("of"), cause, fix));
+        }
+        Ok(Variable::Sample {
+            table,
+            remote,
+            size,
+            skew,
+            rivals: Vec::new(),
+        })
+    }
 }
 
 /// One `let`, with what the checks need to know of it.
@@ -159,43 +188,20 @@ impl<'a> Variables<'a> {
         };
         keys.allow(at, form, allowed)?;
         let placement = self.tables.find(at.join(key), table)?;
-        let table = placement.table;
-
         let size = keys.of.or(is_pick.then_some(1));
-        let (variable, remote) = if let Some(other) = &keys.same_as {
-            let pick = self.leader(&at.join("same_as"), other, placement)?;
-            (Variable::SameAs { table, pick }, self[pick].remote)
-        } else if let Some(size) = size {
-            let (remote, skew) = (self.remote(at, keys, placement)?, keys.skew.unwrap_or(0.0));
-            within(at.join("of"), size, 1..=MAX_SAMPLE)?;
-            // A node's meters are not known yet, and a sum takes those that there are.
-            if size > placement.size && !placement.per_meter {
-                let cause = format!(
-                    "is {size}, but the table has {} on each node",
-                    placement.size
-                );
-                return Err(Fault::at(
-                    at.join("of"),
-                    cause,
-                    "lower it, or raise the table's `count`",
-                ));
+        let (variable, remote) = match &keys.same_as {
+            Some(other) => {
+                let pick = self.leader(&at.join("same_as"), other, placement)?;
+                let table = placement.table;
+                (Variable::SameAs { table, pick }, self[pick].remote)
             }
-            within(at.join("skew"), skew, 0.0..=MAX_SKEW)?;
-            let variable = Variable::Sample {
-                table,
-                remote: remote.unwrap_or(0.0),
-                size,
-                skew,
-                rivals: Vec::new(),
-            };
-            (variable, remote)
-        } else {
-            let remote = self.remote(at, keys, placement)?;
-            let variable = Variable::All {
-                table,
-                remote: remote.unwrap_or(0.0),
-            };
-            (variable, remote)
+            None => {
+                let remote = self.remote(at, keys, placement)?;
+                (
+                    keys.selection(at, placement, size, remote.unwrap_or(0.0))?,
+                    remote,
+                )
+            }
         };
         Ok(Declared {
             name,
@@ -367,7 +373,7 @@ impl<'a> Variables<'a> {
                     "only one {on} has the table of `{name}`, so it reads its own items"
                 ));
             }
-            if table.mean_size() < 1.0 {
+            if table.mean_size() < 1.0 && *remote != Some(1.0) {
                 warnings.push(format!("`{name}` is 0 on each {on} that has no such meter"));
             }
         }

@@ -36,10 +36,6 @@ impl<'formula> Execution<'formula> {
         self.reads.push(value);
     }
 
-    pub(crate) fn read_all(&mut self, values: &[Value]) {
-        self.reads.extend_from_slice(values);
-    }
-
     /// Passes over the next read, whose value is not known.
     pub fn read_unknown(&mut self) {
         self.unknown.push(self.reads.len());

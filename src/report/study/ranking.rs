@@ -98,6 +98,11 @@ impl<'a> Ranking<'a> {
             name: String::new(),
             scale: Scale::categories(axes.iter().map(name)),
         }];
+        let shown = legend
+            .iter()
+            .zip(&self.series)
+            .filter(|(_, keys)| !keys.is_empty());
+        let (legend, series): (Vec<_>, Vec<_>) = shown.unzip();
         let row = 8.0 + 4.5 * legend.len() as f64;
         let layout = Layout {
             height: (row * axes.len() as f64).min(MAX_HEIGHT),
@@ -105,11 +110,6 @@ impl<'a> Ranking<'a> {
             right: 4.0,
             grid: true,
         };
-        let shown = legend
-            .iter()
-            .zip(&self.series)
-            .filter(|(_, keys)| !keys.is_empty());
-        let (legend, series): (Vec<_>, Vec<_>) = shown.unzip();
         let key = |(label, style): &&(String, Style)| Key {
             label: label.clone(),
             line: None,
@@ -137,13 +137,13 @@ impl<'a> Ranking<'a> {
         });
         Chart {
             name: self.name.clone(),
-            caption: self.caption(results, series.len()),
+            caption: self.caption(results, figures, series.len()),
             columns: look.columns,
             svg,
         }
     }
 
-    fn caption(&self, results: &Results, shown: usize) -> String {
+    fn caption(&self, results: &Results, figures: &Figures, shown: usize) -> String {
         let subject = self.declared.and_then(|chart| chart.caption.clone());
         let subject = subject.unwrap_or_else(|| {
             format!(
@@ -158,11 +158,17 @@ impl<'a> Ranking<'a> {
         };
         let mut caption = format!(
             "{subject} Partial rank correlations over n = {n} Latin hypercube samples of {} each, \
-             with 95% intervals. At 1 it rises steadily with the key, and at −1 it falls.",
+             with 95% intervals. At 1 the figure rises steadily with the key, and at −1 it falls.",
             counted(results.replications.into(), "run")
         );
+        let axes = self.axes().into_iter().map(|axis| &results.axes[axis]);
+        for axis in axes.filter(|axis| axis.values[0].number.is_none()) {
+            let values = (0..axis.values.len()).map(|value| labels::value(figures, axis, value));
+            let (name, values) = (labels::name(figures, axis), Vec::from_iter(values));
+            caption += &format!(" {name} rises in the order {}.", values.join(", "));
+        }
         if shown < self.series.len() {
-            caption += " A series is left out if this is the same in all its samples.";
+            caption += " A series is left out if its figure is the same in all samples.";
         }
         if results
             .points
@@ -282,8 +288,8 @@ pub(crate) fn ranking_table(results: &Results, figures: &Figures) -> Table {
         }
     }
     let note = format!(
-        "Partial rank correlations over {} of a Latin hypercube. One is in brackets unless its 95% \
-         interval leaves out zero. A dash stands for a figure that does not change.",
+        "Partial rank correlations over {} of a Latin hypercube. Brackets mean that the 95% \
+         interval includes zero, or that there is none. A dash stands for a figure that does not change.",
         counted(results.samples() as u64, "sample")
     );
     let series = results.variant_axis().map_or("Strategy", |_| "Variant");

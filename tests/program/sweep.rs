@@ -107,7 +107,7 @@ fn any_row_can_be_run_alone() {
         let alone = format!(
             "run out/scenario.toml --seed {seed} --set attacks.rate={rate} --set recovery.strategy={strategy} --json --no-charts"
         );
-        let summary: Value = serde_json::from_str(&desk.ends(0, &alone)).unwrap();
+        let summary: Value = serde_json::from_str(&desk.run(&alone)).unwrap();
         for (column, figure) in [
             ("events", &summary["events"]),
             ("blocked_item_seconds", &summary["blocked_item_seconds"]),

@@ -23,6 +23,15 @@ impl Skips {
     }
 }
 
+/// A line such as `label: "a", "b"`, unless there are no names.
+pub(crate) fn line_of<T: std::fmt::Display>(
+    label: &str,
+    names: impl IntoIterator<Item = T>,
+) -> Option<String> {
+    let names = listed(names);
+    (!names.is_empty()).then(|| format!("{label}: {names}"))
+}
+
 /// Lists names for a message, cut short if there are many.
 pub(crate) fn listed<T: std::fmt::Display>(names: impl IntoIterator<Item = T>) -> String {
     let mut names = names.into_iter();
@@ -59,9 +68,4 @@ pub(crate) fn unknown_name(
         ),
         format!("{}it has [{}]", guess.unwrap_or_default(), listed(known())),
     )
-}
-
-/// A text as a TOML string on one line.
-pub(crate) fn toml_text(text: &str) -> String {
-    serde_json::Value::from(text).to_string()
 }

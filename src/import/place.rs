@@ -1,7 +1,7 @@
 //! Coordinates, as files of positions and GraphML both give them.
 
-use super::error::{ImportError, Result};
-use super::notes::{listed, quoted};
+use super::error::{ImportError, Result, ask, refuse};
+use super::notes::{line_of, quoted};
 use super::number::Decimal;
 use super::words::words;
 use crate::units::LengthUnit;
@@ -86,7 +86,7 @@ pub(super) fn on_plane(position: [f64; 2], unit: Option<LengthUnit>) -> Result<P
     if x.abs().max(y.abs()) > MAX_METRES {
         let cause =
             format!("the position is more than {MAX_METRES} m from the origin, which is the limit");
-        return Err(ImportError::new(cause, "give `x` and `y` in metres"));
+        return refuse(cause, "give `x` and `y` in metres");
     }
     Ok(Place::Plane { x, y })
 }
@@ -113,115 +113,79 @@ fn degrees(text: &str, [positive, negative]: [char; 2]) -> Option<f64> {
 }
 
 /// How far the places reach from the first along x or y, if they are on a plane and not all one.
-fn extent(places: impl Iterator<Item = Place>) -> Option<f64> {
-    let (mut first, mut extent) = (None, 0.0_f64);
-    for place in places {
-        let Place::Plane { x, y } = place else {
-            return None;
-        };
-        let (x0, y0) = *first.get_or_insert((x, y));
-        extent = extent.max((x - x0).abs()).max((y - y0).abs());
-    }
-    (extent > 0.0).then_some(extent)
+fn extent(places: &[Place]) -> Option<f64> {
+    let first @ Place::Plane { .. } = *places.first()? else {
+        return None;
+    };
+    let reach = places.iter().flat_map(|place| place.beside(first));
+    Some(1000.0 * reach.map(f64::abs).fold(0.0, f64::max)).filter(|&metres| metres > 0.0)
 }
 
 /// Refuses an x and a y without a unit that could be degrees, as mapping programs call longitude
 /// and latitude so, or that make no city as metres.
-pub(super) fn check_metres(
-    places: impl Iterator<Item = Place> + Clone,
-    [x, y]: [String; 2],
-) -> Result<()> {
-    const SMALLEST_CITY_METRES: f64 = 100.0;
+pub(super) fn check_metres(places: &[Place], [x, y]: [String; 2]) -> Result<()> {
     let fits_globe =
-        |place| matches!(place, Place::Plane { x, y } if x.abs() <= 180.0 && y.abs() <= 90.0);
-    let question = match extent(places.clone()) {
-        Some(_) if places.into_iter().all(fits_globe) => ImportError::new(
-            "x and y have no unit, and could be degrees",
-            "set `longitude` and `latitude`, or `unit`",
-        )
-        .answer(
-            format!("longitude = {x}\nlatitude = {y}"),
-            "both lines: degrees, x to the east",
-        ),
-        Some(extent) if extent < SMALLEST_CITY_METRES => {
-            let cause = format!(
-                "as metres, x and y put every position within {SMALLEST_CITY_METRES} m of the first"
-            );
-            ImportError::new(cause, "set `unit`")
+        |&place| matches!(place, Place::Plane { x, y } if x.abs() <= 180.0 && y.abs() <= 90.0);
+    let question = match extent(places) {
+        Some(_) if places.iter().all(fits_globe) => {
+            let fix = "set `longitude` and `latitude`, or `unit`";
+            let question = ImportError::new("x and y have no unit, and could be degrees", fix);
+            question.offer("longitude", format!("{x}\nlatitude = {y}"), "both lines")
         }
+        Some(..100.0) => ask("as metres, x and y put every position within 100 m of the first"),
         _ => return Ok(()),
     };
-    Err(question
-        .answers(["km", "mi", "m", "ft"].map(|unit| (format!("unit = \"{unit}\""), String::new()))))
+    Err(question.offer_each("unit", &["km", "mi", "m", "ft"]))
 }
 
 impl Place {
-    /// The same for equal places, and different for others.
-    pub(super) fn bits(self) -> [u64; 2] {
-        let (Self::Globe {
-            latitude: a,
-            longitude: b,
+    /// East and north, in degrees or in metres.
+    pub(super) fn coordinates(self) -> [f64; 2] {
+        match self {
+            Self::Globe {
+                latitude,
+                longitude,
+            } => [longitude, latitude],
+            Self::Plane { x, y } => [x, y],
         }
-        | Self::Plane { x: a, y: b }) = self;
-        // Adding zero turns -0 into 0.
-        [(a + 0.0).to_bits(), (b + 0.0).to_bits()]
     }
 
-    /// Metres east and north of `origin`, good enough to tell near from far.
+    /// The same for equal places, and different for others. Adding zero turns -0 into 0.
+    pub(super) fn bits(self) -> [u64; 2] {
+        self.coordinates().map(|value| (value + 0.0).to_bits())
+    }
+
+    /// Kilometres east and north of `origin`, good enough to tell near from far.
     fn beside(self, origin: Self) -> [f64; 2] {
-        const METRES_IN_A_DEGREE: f64 = 111_195.0;
-        match (self, origin) {
-            (
-                Self::Globe {
-                    latitude,
-                    longitude,
-                },
-                Self::Globe {
-                    latitude: north,
-                    longitude: east,
-                },
-            ) => {
-                let across = ((longitude - east + 180.0).rem_euclid(360.0) - 180.0)
-                    * libm::cos(north.to_radians());
-                [across, latitude - north].map(|degrees| degrees * METRES_IN_A_DEGREE)
-            }
-            (Self::Plane { x, y }, _) => [x, y],
-            (Self::Globe { .. }, _) => [0.0; 2],
+        const KM_IN_A_DEGREE: f64 = 111.195;
+        let ([x, y], [east, north]) = (self.coordinates(), origin.coordinates());
+        if let Self::Plane { .. } = self {
+            return [x - east, y - north].map(|metres| metres / 1000.0);
         }
+        let across = (x - east + 180.0).rem_euclid(360.0) - 180.0;
+        [across * libm::cos(north.to_radians()), y - north].map(|degrees| degrees * KM_IN_A_DEGREE)
     }
 }
 
 /// A warning that names the places which lie more than 20 km from the middle of all, and 20 times
 /// as far as half of them do.
 pub(super) fn strays(places: &[Place], name: impl Fn(usize) -> String) -> Option<String> {
-    let origin = *places.get(places.len() / 2).filter(|_| places.len() > 2)?;
-    let points = || places.iter().map(|place| place.beside(origin));
-    let median = |mut values: Vec<f64>| {
-        *values
-            .select_nth_unstable_by(places.len() / 2, f64::total_cmp)
-            .1
-    };
+    let middle = Some(places.len() / 2).filter(|_| places.len() > 2)?;
+    let points = || places.iter().map(|place| place.beside(places[middle]));
+    let median = |mut all: Vec<f64>| *all.select_nth_unstable_by(middle, f64::total_cmp).1;
     let [east, north] = [0, 1].map(|axis| median(points().map(|point| point[axis]).collect()));
     let distances = || points().map(|[x, y]| libm::hypot(x - east, y - north));
-    let limit = (20.0 * median(distances().collect())).max(20_000.0);
-    let far = distances()
-        .enumerate()
-        .filter(|&(_, metres)| metres > limit);
-    let far = listed(
-        far.map(|(index, metres)| format!("{}, {:.0} km away", name(index), metres / 1000.0)),
-    );
-    (!far.is_empty()).then(|| format!("positions far from all others, kept: {far}"))
+    let limit = 20.0 * median(distances().collect()).max(1.0);
+    let far = distances().enumerate().filter(|&(_, km)| km > limit);
+    let far = far.map(|(index, km)| format!("{}, {km:.0} km away", name(index)));
+    line_of("positions far from all others, kept", far)
 }
 
 /// A warning if `unit` differs from the one that the file states.
 pub(super) fn overruled(given: Option<LengthUnit>, stated: Option<LengthUnit>) -> Option<String> {
-    let (given, stated) = given
-        .zip(stated)
-        .filter(|(given, stated)| given != stated)?;
-    Some(
-        format!("x and y are in {given:?} as `unit` says, although the file says {stated:?}")
-            .to_lowercase(),
-    )
+    let (used, other) = (given?, stated?);
+    let warning = format!("x and y are in {used:?} by `unit`, although the file says {other:?}");
+    (used != other).then(|| warning.to_lowercase())
 }
 
 pub(super) fn both_kinds() -> ImportError {

@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::error::{ImportError, Result};
+use super::error::{ImportError, Result, ask, refuse, toml_text};
 use super::formats::open_positions;
 use super::keys::PositionKeys;
-use super::notes::{Skips, quoted, toml_text};
+use super::notes::{Skips, line_of, quoted};
 use super::number::is_missing;
 use super::place::{self, Axis, Place};
 use super::questions::read_or_ask;
-use super::table::{Column, Content, Filter, Numbers, Row, Table, column_names};
+use super::table::{Column, Content, Filter, Numbers, Row, Table, column_names, too_many};
 use super::words::{UNIT, is_among};
 use crate::files::InputError;
 use crate::units::LengthUnit;
@@ -23,6 +23,10 @@ const NOWHERE: Place = Place::Globe {
     latitude: 0.0,
     longitude: 0.0,
 };
+
+const AT_NOWHERE: &str = "rows at latitude 0 and longitude 0, far from the rest, skipped";
+const REPEATED: &str = "rows at the position of an earlier row, kept unless `merge = true`";
+const MERGED: &str = "rows at the position of an earlier row, merged with it";
 
 /// The rows of a file of positions.
 #[derive(Debug)]
@@ -62,15 +66,16 @@ impl PositionKeys {
 
     fn read(&self, table: &Table) -> Result<Positions> {
         let mut filter = Filter::new(table, &self.filter)?;
+        check_count(table, filter.clone())?;
         let mut axes = self.axes(table)?;
-        let name_columns = match &self.name {
+        let names = match &self.name {
             Some(given) => table.find_all(given, "name")?,
             None => Vec::from_iter(find_names(table, &mut filter)?),
         };
 
-        let (mut sites, mut taken, mut rows) = (Vec::new(), FxHashSet::default(), table.rows()?);
-        let (mut skips, mut lines, mut places) =
-            (Skips::default(), Vec::new(), FxHashSet::default());
+        let (mut sites, mut lines, mut rows) = (Vec::new(), Vec::new(), table.rows()?);
+        let (mut skips, mut taken, mut seen) =
+            (Skips::default(), Default::default(), FxHashSet::default());
         while let Some(row) = rows.next()? {
             if row.width() == 1 && !row.cell(0).contains(char::is_numeric) {
                 skips.note("lines without a position skipped", row.line);
@@ -79,61 +84,39 @@ impl PositionKeys {
             if !filter.keeps(row) {
                 continue;
             }
-            let place = axes.place(row).map_err(|error| error.at_line(row.line))?;
-            match self.merge {
-                Some(false) => {}
-                _ if place == NOWHERE || places.insert(place.bits()) => {}
-                Some(true) => {
-                    skips.note(
-                        "rows at the position of an earlier row, merged with it",
-                        row.line,
-                    );
+            let blame = |error: ImportError| error.at_line(row.line);
+            let place = axes.place(row).map_err(blame)?;
+            if self.merge != Some(false) && place != NOWHERE && !seen.insert(place.bits()) {
+                skips.note(self.merge.map_or(REPEATED, |_| MERGED), row.line);
+                if self.merge.is_some() {
                     continue;
                 }
-                None => skips.note(
-                    "rows at the position of an earlier row, kept unless `merge = true`",
-                    row.line,
-                ),
             }
-            let name =
-                (!name_columns.is_empty()).then(|| row.joined(&name_columns).trim().to_owned());
+            let name = (!names.is_empty()).then(|| row.joined(&names).trim().to_owned());
             if let Some(name) = &name {
-                self.check_name(table, name, place, &mut taken)
-                    .map_err(|error| error.at_line(row.line))?;
-            }
-            if sites.len() == MAX_POSITIONS {
-                let cause =
-                    format!("the file has more than {MAX_POSITIONS} positions, which is the limit");
-                return Err(row.error(cause, "choose some with `filter`"));
+                check_name(table, name, place, &mut taken).map_err(blame)?;
             }
             lines.push(row.line);
             sites.push(Site { name, place });
         }
         filter.finish(table)?;
         if sites.is_empty() {
-            return Err(ImportError::new(
-                "no row gives a position",
-                "check the file and `filter`",
-            ));
+            return refuse("no row gives a position", "check the file and `filter`");
         }
         if is_far_from_nowhere(&sites) {
             let mut is_nowhere = sites.iter().map(|site| site.place == NOWHERE);
-            for line in lines.extract_if(.., |_| is_nowhere.next() == Some(true)) {
-                skips.note(
-                    "rows at latitude 0 and longitude 0, far from the rest, skipped",
-                    line,
-                );
-            }
+            let gone = lines.extract_if(.., |_| is_nowhere.next() == Some(true));
+            gone.for_each(|line| skips.note(AT_NOWHERE, line));
             sites.retain(|site| site.place != NOWHERE);
         }
+
         let mut skipped = Vec::from_iter(rows.skips.lines().chain(skips.lines()));
         let (Axes::Globe(columns) | Axes::Plane(columns, ..)) = axes;
         let places = Vec::from_iter(sites.iter().map(|site| site.place));
         match axes {
-            Axes::Plane(_, _, None) => place::check_metres(
-                places.iter().copied(),
-                columns.map(|column| table.key(&[column])),
-            )?,
+            Axes::Plane(.., None) => {
+                place::check_metres(&places, columns.map(|axis| table.key(&[axis])))?
+            }
             Axes::Plane(..) => skipped.extend(place::overruled(self.unit, unit_of(table, columns))),
             Axes::Globe(_) => {}
         }
@@ -141,70 +124,12 @@ impl PositionKeys {
             Some(name) => format!("{name} on line {}", lines[index]),
             None => format!("line {}", lines[index]),
         }));
-        let first = match places[0] {
-            Place::Globe {
-                latitude,
-                longitude,
-            } => format!("latitude {latitude}, longitude {longitude}"),
-            Place::Plane { x, y } => format!("{x} m east, {y} m north"),
-        };
-        let is_used = |column: &&Column| {
-            columns
-                .iter()
-                .chain(&name_columns)
-                .any(|used| used.index == column.index)
-        };
-        let unused = column_names(table.columns.iter().filter(|column| !is_used(column)));
-        let understood = vec![
-            table.describe(),
-            format!(
-                "position {}, names {}; the first is at {first}",
-                table.key(&columns),
-                table.key(&name_columns)
-            ),
-            format!("columns not used, as they are neither position nor name: [{unused}]"),
-        ];
+        let understood = describe(table, &columns, &names, places[0]);
         Ok(Positions {
             sites: sites.into(),
             understood,
             skipped,
         })
-    }
-
-    fn check_name(
-        &self,
-        table: &Table,
-        name: &str,
-        place: Place,
-        taken: &mut FxHashSet<String>,
-    ) -> Result<()> {
-        // No Western word has three accented letters in a row.
-        let is_garbled = || {
-            name.split(|c: char| c.is_ascii())
-                .any(|run| run.chars().count() >= 3)
-        };
-        let (fault, fix) = if name.is_empty() || !taken.insert(name.to_owned()) {
-            (
-                "is empty or was used by an earlier row",
-                "set `name` to columns that tell the rows apart, or to [] for no names",
-            )
-        } else if table.source.is_encoding_assumed && is_garbled() {
-            (
-                "is neither UTF-8 nor Western text",
-                "set `encoding` to the file's, such as \"windows-1251\", or save it as UTF-8",
-            )
-        } else if matches!(place, Place::Plane { .. }) && name.eq_ignore_ascii_case("total") {
-            (
-                "marks a sum, not a position",
-                "remove the row, or rename it",
-            )
-        } else {
-            return Ok(());
-        };
-        Err(ImportError::new(
-            format!("the name {} {fault}", quoted(name)),
-            fix,
-        ))
     }
 
     fn axes<'a>(&self, table: &'a Table) -> Result<Axes<'a>> {
@@ -245,19 +170,11 @@ impl PositionKeys {
 impl Axes<'_> {
     fn place(&mut self, row: &Row) -> Result<Place> {
         let (Self::Globe(columns) | Self::Plane(columns, ..)) = *self;
-        if let Some(column) = columns
-            .iter()
-            .find(|column| is_missing(row.cell(column.index)))
-        {
-            let name = quoted(column.name());
-            let question = ImportError::new(
-                format!("the row has no value in {name}"),
-                "fill it in, or set `filter`",
-            );
-            return Err(question.answer(
-                format!("filter.{} = \"*\"", toml_text(&column.name())),
-                "leaves such rows out",
-            ));
+        let is_empty = |column: &&Column| is_missing(row.cell(column.index));
+        if let Some(name) = columns.into_iter().find(is_empty).map(Column::name) {
+            let question = ask(format!("the row has no value in {}", quoted(&name)));
+            let key = format!("filter.{}", toml_text(&name));
+            return Err(question.offer(&key, "\"*\"", "leaves such rows out"));
         }
         let Self::Plane(_, numbers, unit) = self else {
             let cells = columns.map(|column| row.cell(column.index));
@@ -294,46 +211,38 @@ fn split_pair<'a>(column: &Column, cell: &'a str) -> Result<[&'a str; 2]> {
         (Some((longitude, latitude)), _) => Ok([latitude, longitude]),
         (None, Some((longitude, latitude))) if is_swapped => Ok([latitude, longitude]),
         (None, Some((latitude, longitude))) => Ok([latitude, longitude]),
-        (None, None) => Err(ImportError::new(
+        (None, None) => refuse(
             format!("{} is not a latitude and a longitude", quoted(cell)),
             "write it like `48.85, 2.35`, or set `latitude` and `longitude` to two columns",
-        )),
+        ),
     }
 }
 
 /// The unit in the headings of x and y, beneath them, or in a column of units.
 fn unit_of(table: &Table, axes: [&Column; 2]) -> Option<LengthUnit> {
-    let beneath = axes
-        .iter()
-        .filter_map(|axis| Some(table.units.as_ref()?.cell(axis.index)));
-    let mut columns = table.columns.iter().filter(|column| column.mentions(UNIT));
-    let in_rows = columns.find_map(|column| {
-        let unit = LengthUnit::named(table.cells(column).next()?);
-        unit.filter(|_| {
-            table
-                .cells(column)
-                .all(|cell| LengthUnit::named(cell) == unit)
-        })
-    });
-    let headings = axes.iter().map(|axis| axis.heading.as_str());
-    headings
-        .chain(beneath)
+    let beneath = |axis: &Column| Some(table.units.as_ref()?.cell(axis.index));
+    let headings = axes.map(|axis| axis.heading.as_str()).into_iter();
+    let mut texts = headings.chain(axes.into_iter().filter_map(beneath));
+    let in_rows = |column| {
+        let mut units = table.cells(column).map(LengthUnit::named);
+        let first = units.next()?;
+        first.filter(|_| units.all(|unit| unit == first))
+    };
+    let columns = table.those(|column| column.mentions(UNIT));
+    texts
         .find_map(LengthUnit::stated_in)
-        .or(in_rows)
+        .or(columns.into_iter().find_map(in_rows))
 }
 
 /// Whether there are sites elsewhere than [`NOWHERE`], and none within a degree of it.
 fn is_far_from_nowhere(sites: &[Site]) -> bool {
-    let mut others = sites.iter().filter(|site| site.place != NOWHERE).peekable();
-    others.peek().is_some()
-        && others.all(|site| {
-            matches!(site.place, Place::Globe { latitude, longitude } if latitude.abs().max(longitude.abs()) > 1.0)
-        })
+    let is_near = |site: &Site| site.place.coordinates().iter().all(|at| at.abs() <= 1.0);
+    let others = || sites.iter().filter(|site| site.place != NOWHERE);
+    others().any(|site| matches!(site.place, Place::Globe { .. })) && !others().any(is_near)
 }
 
 fn find_axis(table: &Table, axis: Axis) -> Result<&Column> {
-    let mut found = Vec::from_iter(&table.columns);
-    found.retain(|column| column.mentions(axis.words()));
+    let mut found = table.those(|column| column.mentions(axis.words()));
     if found.len() > 1 && found.iter().any(|column| column.content == Content::Number) {
         found.retain(|column| column.content == Content::Number);
     }
@@ -348,7 +257,7 @@ fn find_axis(table: &Table, axis: Axis) -> Result<&Column> {
             "set `latitude` and `longitude`, or `x` and `y`, to the columns of coordinates; \
              if one column holds `latitude, longitude`, set both to it",
         )),
-        _ => Err(table.ask_which(key, &found, &format!("set `{key}`"))),
+        _ => Err(table.ask_which(key, &found)),
     }
 }
 
@@ -367,9 +276,67 @@ fn find_names<'a>(table: &'a Table, filter: &mut Filter) -> Result<Option<&'a Co
         if row.width() > 1 && filter.keeps(row) {
             candidates.retain_mut(|(column, seen)| {
                 let cell = row.cell(column.index);
-                !cell.is_empty() && seen.len() <= MAX_POSITIONS && seen.insert(cell.to_owned())
+                !cell.is_empty() && seen.insert(cell.to_owned())
             });
         }
     }
     Ok(candidates.first().map(|&(column, _)| column))
+}
+
+/// Counts before anything is kept, so that too many rows cannot fill the memory.
+fn check_count(table: &Table, mut filter: Filter) -> Result<()> {
+    let (mut count, mut rows) = (0, table.rows()?);
+    while let Some(row) = rows.next()? {
+        count += usize::from(filter.keeps(row));
+        if count > MAX_POSITIONS {
+            return Err(too_many(row, "10 million positions"));
+        }
+    }
+    Ok(())
+}
+
+fn check_name(
+    table: &Table,
+    name: &str,
+    place: Place,
+    taken: &mut FxHashSet<String>,
+) -> Result<()> {
+    // No Western word has three accented letters in a row.
+    let is_garbled = || {
+        name.split(|c: char| c.is_ascii())
+            .any(|run| run.chars().count() >= 3)
+    };
+    let (fault, fix) = if name.is_empty() || !taken.insert(name.to_owned()) {
+        (
+            "is empty or was used by an earlier row",
+            "set `name` to columns that tell the rows apart, or to [] for no names",
+        )
+    } else if table.source.is_encoding_assumed && is_garbled() {
+        (
+            "is neither UTF-8 nor Western text",
+            "set `encoding` to the file's, such as \"windows-1251\", or save it as UTF-8",
+        )
+    } else if matches!(place, Place::Plane { .. }) && name.eq_ignore_ascii_case("total") {
+        (
+            "marks a sum, not a position",
+            "remove the row, or rename it",
+        )
+    } else {
+        return Ok(());
+    };
+    refuse(format!("the name {} {fault}", quoted(name)), fix)
+}
+
+fn describe(table: &Table, axes: &[&Column], names: &[&Column], first: Place) -> Vec<String> {
+    let first = match (first, first.coordinates()) {
+        (Place::Globe { .. }, [east, north]) => format!("latitude {north}, longitude {east}"),
+        (Place::Plane { .. }, [east, north]) => format!("{east} m east, {north} m north"),
+    };
+    let unused = table.those(|column| !axes.contains(&column) && !names.contains(&column));
+    let (axes, names) = (table.key(axes), table.key(names));
+    let chosen = format!("position {axes}, name {names}; the first is at {first}");
+    let mut lines = vec![table.describe(), chosen];
+    let label = "columns not used, as they give neither position nor name";
+    lines.extend(line_of(label, unused.into_iter().map(Column::name)));
+    lines
 }

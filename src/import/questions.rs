@@ -8,11 +8,13 @@ use std::path::Path;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use toml::Value::Table;
 
 use super::error::Result;
 use crate::files::InputError;
 
 const MAX_QUESTIONS: usize = 8;
+const HOW: &str = "Paste this beside `file`, and remove the `#` before each right answer.";
 
 /// Reads the file at `path` with `keys`, or gives every question that it raises.
 pub(crate) fn read_or_ask<K: Clone + Serialize + DeserializeOwned, T>(
@@ -32,9 +34,7 @@ pub(crate) fn read_or_ask<K: Clone + Serialize + DeserializeOwned, T>(
     {
         let InputError { cause, fix, .. } = &question.error;
         error.fix += &match asked.len() {
-            0 => format!(
-                "\n\n# Paste this beside `file`, and remove the `#` before each right answer.\n\n## {cause}"
-            ),
+            0 => format!("\n\n# {HOW}\n\n## {cause}"),
             _ => format!("\n\n## then, with the first answer above: {cause}\n## {fix}"),
         };
         for (toml, remark) in &question.answers {
@@ -60,13 +60,10 @@ pub(crate) fn merged<K: Serialize + DeserializeOwned>(
 ) -> Option<K> {
     fn fill(upper: &mut toml::Table, lower: toml::Table) {
         for (key, value) in lower {
-            let found = upper
-                .iter_mut()
-                .find(|(own, _)| own.eq_ignore_ascii_case(&key));
+            let is_same = |own: &String| own.eq_ignore_ascii_case(&key);
+            let found = upper.iter_mut().find(|(own, _)| is_same(own));
             match (found, value) {
-                (Some((_, toml::Value::Table(upper))), toml::Value::Table(lower)) => {
-                    fill(upper, lower)
-                }
+                (Some((_, Table(upper))), Table(lower)) => fill(upper, lower),
                 (Some(_), _) => {}
                 (None, value) => drop(upper.insert(key, value)),
             }

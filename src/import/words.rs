@@ -1,4 +1,5 @@
-//! The words by which headings and cells say what they are, each list set apart by spaces.
+//! The words by which headings and cells say what they are. A list of them is a *vocabulary*:
+//! one text, with spaces between its words.
 
 use std::borrow::Cow;
 
@@ -89,7 +90,7 @@ pub(super) fn is_sum(name: &str) -> bool {
     matches!(&words[..], [word] if is_among(word, SUM))
 }
 
-/// A text in which every run of spaces, of any kind, is one plain space, and invisible marks are gone.
+/// The text with one plain space for each run of spaces of any kind, and no invisible marks.
 pub(crate) fn plain_spaces(text: &str) -> Cow<'_, str> {
     if text.is_ascii() && !text.contains('\t') && !text.contains("  ") {
         return text.into();
@@ -103,8 +104,9 @@ pub(crate) fn plain_spaces(text: &str) -> Cow<'_, str> {
 pub(crate) struct Commodity(pub &'static str);
 
 impl Commodity {
-    const NAMES: [&str; 3] = [
-        "electricity electric electrical elec strom elektriciteit stroom électricité electricite electricidad elettricità",
+    pub(crate) const NAMES: [&str; 3] = [
+        "electricity electric electrical elec strom elektriciteit stroom électricité \
+         electricite electricidad elettricità",
         "gas gaz erdgas aardgas",
         "water wasser eau agua acqua",
     ];
@@ -117,4 +119,9 @@ impl Commodity {
         let names = named.next().filter(|_| named.next().is_none())?;
         names.split(' ').next().map(Self)
     }
+}
+
+/// Whether some words name a commodity other than the `wanted` one.
+pub(crate) fn is_foreign(words: &[String], wanted: Option<Commodity>) -> bool {
+    wanted.is_some() && Commodity::named_in(words).is_some_and(|named| Some(named) != wanted)
 }

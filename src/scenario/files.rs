@@ -47,7 +47,7 @@ impl FileKeys for TraceKeys {
     type Contents = Trace;
 
     fn open(&self, path: &Path, name: &str) -> Result<Trace, InputError> {
-        self.load_for(path, name)
+        self.load(path, name)
     }
 
     fn describe(trace: &Trace) -> (String, &[String]) {
@@ -116,15 +116,6 @@ impl<'a> Files<'a> {
             read: Vec::new(),
             understood: Vec::new(),
         })
-    }
-
-    pub(super) fn import<K: FileKeys>(
-        &mut self,
-        keys: &mut Reader,
-        key: &Key,
-        _: fn(&K, &Path) -> Result<K::Contents, InputError>,
-    ) -> Result<Option<Arc<K::Contents>>, Refusal> {
-        self.load::<K>(keys, key)
     }
 
     /// Reads the file that `key` names, if the scenario has that key.

@@ -158,10 +158,7 @@ const CASES: [(&str, Answer); 27] = [
     ),
     (
         "silent-link-speed-units",
-        Reads(&[
-            "from 100 Mbit/s to 1000 Mbit/s",
-            "`bandwidth_unit` disagree",
-        ]),
+        Reads(&["from 100 Mbit/s to 1000 Mbit/s", "`latency_unit` disagree"]),
     ),
     (
         "silent-side-by-side-tables",

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::header::{SAMPLE_BYTES, SAMPLE_LINES, content_of};
 use crate::files::text::{Encoding, Text, TextFile, unreadable};
-use crate::import::error::{ImportError, Result};
+use crate::import::error::{ImportError, Result, refuse};
 use crate::import::number::is_number;
 use crate::import::table::{Records, Row, Source};
 
@@ -23,10 +23,7 @@ pub(super) fn source(
         Some(c) if c.is_ascii() && !matches!(c, '\n' | '\r' | '"') => c as u8,
         Some(c) => {
             let fix = r#"set `separator` to ",", ";", "\t" or the like"#;
-            return Err(ImportError::new(
-                format!("{c:?} cannot separate cells"),
-                fix,
-            ));
+            return refuse(format!("{c:?} cannot separate cells"), fix);
         }
     };
     let (name, shown) = (String::from(encoding), char::from(separator));

@@ -30,77 +30,60 @@ struct Object<'a> {
 pub(super) fn source(text: &str) -> Result<Source> {
     check_parts(text, b",[", "values")?;
     let top: Object = parse(text, text)?;
+    let mut lines = Lines::new(text);
     // Files from before the RFC may name another system of coordinates.
-    if let Some(crs) = top.crs.filter(|crs| {
-        !["CRS84", ":4326"]
-            .iter()
-            .any(|name| crs.get().contains(name))
-    }) {
-        let error = ImportError::new(
-            "the positions are not in WGS 84",
-            "export them in EPSG:4326",
-        );
-        return Err(error.at_line(Lines::new(text).of(crs.get())));
+    let crs = top.crs.map_or("CRS84", RawValue::get);
+    if !crs.contains("CRS84") && !crs.contains(":4326") {
+        let error = ImportError::new("the positions are not in WGS 84", "use EPSG:4326");
+        return Err(error.at_line(lines.of(crs)));
     }
-    let features = top.features.map_or(vec![text], |list| {
-        list.iter().map(|raw| raw.get()).collect()
-    });
+    let features = match top.features {
+        Some(list) => list.into_iter().map(RawValue::get).collect(),
+        None => vec![text],
+    };
     let mut columns = IndexSet::from(["longitude", "latitude", "id"].map(String::from));
-    for feature in &features {
-        let names = parse::<Object>(text, feature)?
-            .properties
-            .unwrap_or_default()
-            .into_keys();
-        columns.extend(names.take(MAX_ATTRIBUTES.saturating_sub(columns.len())));
+    for part in &features {
+        let properties = parse::<Object>(text, part)?.properties.unwrap_or_default();
+        columns.extend(properties.into_keys().take(MAX_ATTRIBUTES - columns.len()));
     }
 
-    let (mut stored, mut lines) = (Stored::default(), Lines::new(text));
-    stored.push(0, &Vec::from_iter(columns.iter().map(String::as_str)))?;
+    let mut stored = Stored::default();
+    stored.push(0, columns.iter().map(String::as_str))?;
     for part in features {
         let (feature, line): (Object, _) = (parse(text, part)?, lines.of(part));
-        let mut cells = vec![String::new(); columns.len()];
-        let properties = feature.properties.iter().flatten();
-        let properties =
-            properties.filter_map(|(name, raw)| Some((columns.get_index_of(name)?, *raw)));
-        for (index, raw) in feature.id.map(|id| (2, id)).into_iter().chain(properties) {
-            cells[index] = serde_json::from_str(raw.get()).unwrap_or_else(|_| raw.get().to_owned());
-        }
-        let geometry = feature
-            .geometry
-            .map(|raw| parse(text, raw.get()))
-            .transpose()?
-            .unwrap_or(feature);
+        let cell = |name: &String| {
+            let property = feature.properties.as_ref().and_then(|all| all.get(name));
+            let raw = property
+                .or(feature.id.as_ref().filter(|_| name == "id"))?
+                .get();
+            Some(serde_json::from_str(raw).unwrap_or_else(|_| raw.to_owned()))
+        };
+        let cells = Vec::from_iter(columns.iter().skip(2).map(cell));
+        let geometry: Object = parse(text, feature.geometry.map_or(part, RawValue::get))?;
         let points: Vec<Vec<f64>> = match (geometry.kind.as_str(), geometry.coordinates) {
             ("Point", Some(raw)) => vec![parse(text, raw.get())?],
             ("MultiPoint", Some(raw)) => parse(text, raw.get())?,
             ("Feature", _) => vec![Vec::new()],
             (other, _) => {
                 let cause = format!("the geometry is a {}, not a point", quoted(other));
-                return Err(
-                    ImportError::new(cause, "export only points, such as centroids").at_line(line),
-                );
+                return Err(ImportError::new(cause, "export centroids").at_line(line));
             }
         };
         for point in points {
-            // The coordinates overrule properties of the same names.
-            for (index, cell) in cells[..2].iter_mut().enumerate() {
-                *cell = point.get(index).map_or("null".to_owned(), f64::to_string);
-            }
-            stored.push(line, &Vec::from_iter(cells.iter().map(String::as_str)))?;
+            let place = [0, 1].map(|axis| point.get(axis).map_or("null".into(), f64::to_string));
+            let cells = cells.iter().map(|cell| cell.as_deref().unwrap_or(""));
+            stored.push(line, place.iter().map(String::as_str).chain(cells))?;
         }
     }
-    Ok(stored.source("GeoJSON", "longitude = \"1\"\nlatitude = \"2\"".to_owned()))
+    Ok(stored.source("GeoJSON", "longitude = \"1\"\nlatitude = \"2\""))
 }
 
 /// Parses a `part` of the file's `text`.
 fn parse<'a, T: Deserialize<'a>>(text: &str, part: &'a str) -> Result<T> {
     serde_json::from_str(part).map_err(|error| {
         let line = Lines::new(text).of(part) + error.line().saturating_sub(1) as u64;
-        let fault = error.to_string();
-        let cause = format!(
-            "the file is not GeoJSON: {}",
-            quoted(fault.split(" at line").next().unwrap_or_default())
-        );
+        let fault = error.to_string().split(" at line").next().map(quoted);
+        let cause = format!("the file is not GeoJSON: {}", fault.unwrap_or_default());
         ImportError::new(cause, "export the points as GeoJSON or CSV").at_line(line)
     })
 }

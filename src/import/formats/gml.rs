@@ -7,6 +7,7 @@
 use winnow::Parser;
 use winnow::ascii::{multispace1, till_line_ending};
 use winnow::combinator::{alt, delimited, eof, preceded, repeat};
+use winnow::stream::AsChar;
 use winnow::token::{take_till, take_while};
 
 use super::lines::Lines;
@@ -28,9 +29,7 @@ fn entry<'a>(input: &mut &'a str) -> winnow::Result<Entry<'a>> {
     let gap = || repeat::<_, _, (), _, _>(0.., alt((multispace1, preceded('#', till_line_ending))));
     let key = || take_while(1..=200, |c: char| c.is_alphanumeric() || c == '_');
     let text = delimited('"', take_till(0.., '"'), '"');
-    let number = take_while(1.., |c: char| {
-        c.is_ascii_alphanumeric() || "+-.".contains(c)
-    });
+    let number = take_while(1.., (AsChar::is_alphanum, ['+', '-', '.']));
     let open = (key(), gap(), '[').map(|(key, ..)| Entry::Open(key));
     let value = (key(), gap(), alt((text, number))).map(|(key, _, value)| Entry::Value(key, value));
     gap().parse_next(input)?;
@@ -40,58 +39,44 @@ fn entry<'a>(input: &mut &'a str) -> winnow::Result<Entry<'a>> {
 /// Whether a text starts as GML does, perhaps with its `Creator` and `Version`.
 pub(super) fn is_gml(mut head: &str) -> bool {
     let mut entries = std::iter::from_fn(|| entry(&mut head).ok());
-    matches!(
-        entries.find(|entry| !matches!(entry, Entry::Value(..))),
-        Some(Entry::Open("graph"))
-    )
+    let first = entries.find(|entry| !matches!(entry, Entry::Value(..)));
+    matches!(first, Some(Entry::Open("graph")))
 }
 
 pub(super) fn graph(text: &str) -> Result<Graph> {
     let (mut graph, mut lines, mut rest) = (Graph::default(), Lines::new(text), text);
-    let (mut path, mut graphs, mut is_directed) = (Vec::new(), 0, false);
-    let fault = 'entries: {
-        for _ in 0..MAX_ENTRIES {
-            match (entry(&mut rest), &path[..]) {
-                (Ok(Entry::End), []) => {
-                    graph
-                        .edges
-                        .list
-                        .iter_mut()
-                        .for_each(|edge| edge.id.is_directed = is_directed);
-                    return Ok(graph);
-                }
-                (Ok(Entry::End), _) => break 'entries "a `[` is never closed",
-                (Ok(Entry::Close), []) | (Err(_), _) => {
-                    break 'entries "a key and its value are expected here";
-                }
-                (Ok(Entry::Close), _) => drop(path.pop()),
-                (Ok(Entry::Open(key)), outer) => {
-                    match (outer, key) {
-                        ([], "graph") => graphs += 1,
-                        (["graph"], "node") => graph.nodes.add(lines.of(key)),
-                        (["graph"], "edge") => graph.edges.add(lines.of(key)),
-                        _ => {}
-                    }
-                    path.push(key);
-                }
-                (Ok(Entry::Value("directed", value)), ["graph"]) => is_directed = value == "1",
-                (Ok(Entry::Value(key, value)), path) => set(&mut graph, path, key, value),
+    let (mut path, mut has_graph, mut entries) = (Vec::new(), false, 0..MAX_ENTRIES);
+    let mut is_directed = false;
+    let fault = loop {
+        let attributes = graph.nodes.attributes.len() + graph.edges.attributes.len();
+        match (entry(&mut rest), &path[..]) {
+            _ if entries.next().is_none() => {
+                break "it has over 4 million keys and brackets, the limit";
             }
-            if graphs > 1 {
-                break 'entries "it has more than one graph";
-            } else if path.len() > MAX_DEPTH {
-                break 'entries "lists are nested more than 64 deep, which is the limit";
-            } else if graph
-                .nodes
-                .attributes
-                .len()
-                .max(graph.edges.attributes.len())
-                > MAX_ATTRIBUTES
-            {
-                break 'entries "it has more than 1000 attributes, which is the limit";
+            _ if attributes > MAX_ATTRIBUTES => break "it has over 1000 attributes, the limit",
+            _ if path.len() > MAX_DEPTH => break "lists are nested over 64 deep, the limit",
+            (Ok(Entry::End), []) => {
+                for edge in &mut graph.edges.list {
+                    edge.id.is_directed = is_directed;
+                }
+                return Ok(graph);
             }
+            (Ok(Entry::End), _) => break "a `[` is never closed",
+            (Ok(Entry::Close), []) | (Err(_), _) => break "a key and its value should come here",
+            (Ok(Entry::Close), _) => drop(path.pop()),
+            (Ok(Entry::Open(key)), outer) => {
+                match (outer, key) {
+                    ([], "graph") if has_graph => break "it has more than one graph",
+                    ([], "graph") => has_graph = true,
+                    (["graph"], "node") => graph.nodes.add(lines.of(key)),
+                    (["graph"], "edge") => graph.edges.add(lines.of(key)),
+                    _ => {}
+                }
+                path.push(key);
+            }
+            (Ok(Entry::Value("directed", value)), ["graph"]) => is_directed = value == "1",
+            (Ok(Entry::Value(key, value)), path) => set(&mut graph, path, key, value),
         }
-        "it has more than 4 million keys and brackets, which is the limit"
     };
     let cause = format!("the file cannot be read as GML: {fault}");
     Err(ImportError::new(cause, "correct it, or export the graph again").at_line(lines.of(rest)))
@@ -99,10 +84,8 @@ pub(super) fn graph(text: &str) -> Result<Graph> {
 
 /// Gives a value to the node or the edge that is being read.
 fn set(graph: &mut Graph, path: &[&str], key: &str, value: &str) {
-    let value = quick_xml::escape::unescape(value)
-        .unwrap_or(value.into())
-        .trim()
-        .to_owned();
+    let value = quick_xml::escape::unescape(value).unwrap_or(value.into());
+    let value = value.trim().to_owned();
     let name = |inner: &[&str]| [inner, &[key]].concat().join(".");
     match (path, key) {
         (["graph"], _) => graph.note_unit(key, value),

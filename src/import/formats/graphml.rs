@@ -16,22 +16,22 @@ pub(crate) const DRAWN_LABEL: &str = "NodeLabel";
 pub(super) fn graph(text: &str) -> Result<Graph> {
     let document = xml::parse(text)?;
     let root = document.root_element();
-    let refuse = |element, cause: &str, fix: &str| {
+    let refuse_at = |element, cause: &str, fix: &str| {
         Err(ImportError::new(cause, fix).at_line(Lines::new(text).of(xml::start(element))))
     };
     let mut graphs = children(root, "graph");
     let Some(top) = graphs.next().filter(|_| root.has_tag_name("graphml")) else {
         let cause = "the file has no <graph> inside a <graphml>";
-        return refuse(root, cause, "save the graph as GraphML");
+        return refuse_at(root, cause, "save the graph as GraphML");
     };
     if let Some(second) = graphs.next() {
         let fix = "save the backbone in a file of its own";
-        return refuse(second, "the file has more than one graph", fix);
+        return refuse_at(second, "the file has more than one graph", fix);
     }
     if let Some(key) = children(root, "key").nth(MAX_ATTRIBUTES) {
         let cause =
             format!("the file has more than {MAX_ATTRIBUTES} attributes, which is the limit");
-        return refuse(key, &cause, "save the graph with fewer");
+        return refuse_at(key, &cause, "save the graph with fewer");
     }
 
     let (mut graph, mut lines) = (Graph::default(), Lines::new(text));
@@ -73,7 +73,7 @@ pub(super) fn graph(text: &str) -> Result<Graph> {
             }
             "hyperedge" => {
                 let fix = "replace it with a node and an edge to each end";
-                return refuse(element, "a hyperedge is not a link", fix);
+                return refuse_at(element, "a hyperedge is not a link", fix);
             }
             _ => {}
         }

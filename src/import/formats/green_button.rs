@@ -6,166 +6,106 @@
 
 use jiff::civil::{Date, Weekday};
 use roxmltree::Node;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::lines::Lines;
 use super::stored::Stored;
 use super::xml::{self, children, text_of};
-use crate::import::error::{ImportError, Result};
+use crate::import::error::{ImportError, Result, refuse};
 use crate::import::number::unmistakable;
 use crate::import::table::Source;
 use crate::import::time::{DAY, HOUR, date_of, day_of, show, show_offset};
+use crate::import::words::is_among;
 
-const COLUMNS: [&str; 9] = [
-    "meter",
-    "start",
-    "end",
-    "value",
-    "unit",
-    "flow",
-    "commodity",
-    "channel",
-    "quality",
-];
-/// The `uom` codes. Those that cannot be converted are named so that a message can show them.
-const UNITS: [(i64, &str); 14] = [
-    (31, "J"),
-    (38, "W"),
-    (42, "m3"),
-    (61, "VA"),
-    (71, "VAh"),
-    (72, "Wh"),
-    (73, "VArh"),
-    (119, "ft3"),
-    (125, "m3/h"),
-    (128, "gal"),
-    (130, "impgal"),
-    (132, "Btu"),
-    (134, "L"),
-    (169, "therms"),
-];
+const COLUMNS: &str = "meter start end value quality unit flow commodity channel";
+/// The `uom` codes. Some cannot be converted, and are here so that a message can name them.
+const UNITS: &str = "31=J 38=W 42=m3 61=VA 71=VAh 72=Wh 73=VArh 119=ft3 125=m3/h 128=gal \
+    130=impgal 132=Btu 134=L 169=therms";
 
 pub(super) fn source(text: &str) -> Result<Source> {
     let document = xml::parse(text)?;
+    let root = document.root();
     let all = |name| {
-        document
-            .descendants()
+        root.descendants()
             .filter(move |node| node.has_tag_name(name))
     };
     let types = Vec::from_iter(all("ReadingType").map(ReadingType::new));
+    // The type that each link leads to.
     let mut linked = FxHashMap::default();
-    for (node, index) in all("ReadingType").zip(0..) {
-        linked.extend(links(node, "self").map(|link| (link, index)));
+    for (node, of) in all("ReadingType").zip(&types) {
+        linked.extend(links(node, "self").map(|link| (link, of)));
     }
     for node in all("MeterReading") {
-        let index: Option<usize> =
-            links(node, "related").find_map(|link| linked.get(link).copied());
-        let own = links(node, "self")
-            .chain(links(node, "related").filter(|link| link.contains("IntervalBlock")));
-        linked.extend(own.filter_map(|link| Some((link, index?))));
+        let of = links(node, "related").find_map(|link| linked.get(link).copied());
+        let blocks = links(node, "related").filter(|link| link.contains("IntervalBlock"));
+        linked.extend(
+            links(node, "self")
+                .chain(blocks)
+                .zip(of.iter().copied().cycle()),
+        );
     }
-    let zone = all("LocalTimeParameters")
-        .next()
-        .map(Zone::new)
-        .unwrap_or_default();
+    let zone = all("LocalTimeParameters").next().map(Zone::new);
+    let (zone, only) = (
+        zone.unwrap_or_default(),
+        types.first().filter(|_| types.len() == 1),
+    );
 
-    let (mut stored, mut lines, mut used) =
-        (Stored::default(), Lines::new(text), FxHashSet::default());
-    stored.push(0, &COLUMNS)?;
-    let mut usage_points = 0;
-    for block in document.descendants() {
+    let (mut stored, mut lines) = (Stored::default(), Lines::new(text));
+    stored.push(0, COLUMNS.split(' '))?;
+    let (mut used, mut usage_points) = (Vec::new(), 0);
+    for block in root.descendants() {
         usage_points += usize::from(block.has_tag_name("UsagePoint"));
         if !block.has_tag_name("IntervalBlock") {
             continue;
         }
-        let own = || {
-            ["self", "up", "related"]
-                .into_iter()
-                .flat_map(|rel| links(block, rel))
-        };
-        let owners =
-            own().flat_map(|link| [link, link.split("/IntervalBlock").next().unwrap_or(link)]);
-        let Some(index) = owners
-            .filter_map(|link| linked.get(link).copied())
-            .next()
-            .or((types.len() == 1).then_some(0))
-        else {
+        let own = || links(block, "self up related");
+        let owners = own().filter_map(|link| link.split("/IntervalBlock").next());
+        let found = own().chain(owners).find_map(|link| linked.get(link));
+        let Some(of) = found.copied().or(only) else {
             let cause = "no link says which ReadingType gives the unit of this IntervalBlock";
-            let fix = "export one meter and one kind of reading at a time";
-            return Err(ImportError::new(cause, fix).at_line(lines.of(xml::start(block))));
+            let error = ImportError::new(cause, "export one kind of reading at a time");
+            return Err(error.at_line(lines.of(xml::start(block))));
         };
-        used.insert(index);
-        let ReadingType {
-            unit,
-            flow,
-            commodity,
-            channel,
-            power,
-            step,
-            ..
-        } = &types[index];
-        let meter = own().find_map(|link| Some(link.split_once("/MeterReading")?.0.to_owned()));
-        let meter = meter.unwrap_or_else(|| usage_points.max(1).to_string());
-        let mut end = number(block, &["interval", "start"]);
+        let meter = own().find_map(|link| Some(link.split_once("/MeterReading")?.0));
+        let meter = meter.map_or(usage_points.max(1).to_string(), String::from);
+        let mut end = number(block, "interval/start");
         for reading in children(block, "IntervalReading") {
-            let line = lines.of(xml::start(reading));
             // Without a period of its own, a reading follows the one before.
-            let start = number(reading, &["timePeriod", "start"]).or(end);
-            let length = number(reading, &["timePeriod", "duration"]).or(*step);
+            let start = number(reading, "timePeriod/start").or(end);
+            let length = number(reading, "timePeriod/duration").or(of.step);
             end = start.zip(length).map(|(start, length)| start + length);
-            let untimed = || {
-                ImportError::new(
-                    "the reading has no start in Unix seconds",
-                    "export the file again",
-                )
-                .at_line(line)
-            };
-            let start = zone.show(start.ok_or_else(untimed)?);
-            let value = children(reading, "value")
-                .next()
-                .map(text_of)
-                .unwrap_or_default();
-            let value = if value.is_empty() || *power == 0 {
-                unmistakable(&value)
-            } else {
-                format!("{value}e{power}")
-            };
-            let quality = match number(reading, &["ReadingQuality", "quality"]) {
+            // A digit makes sure that a reading without a time is refused, and not skipped.
+            let [start, end] = [start, end].map(|time| time.map_or("0".into(), |at| zone.show(at)));
+            let value = of.scaled(text_at(reading, "value").unwrap_or_default());
+            let quality = match number(reading, "ReadingQuality/quality") {
                 Some(8 | 9 | 12) => "estimated",
                 Some(10) => "questionable",
                 _ => "actual",
             };
-            let end = end.map(|end| zone.show(end)).unwrap_or_default();
-            stored.push(
-                line,
-                &[
-                    &meter, &start, &end, &value, unit, flow, commodity, channel, quality,
-                ],
-            )?;
+            let cells = [&meter, &start, &end, &value, quality].into_iter();
+            let cells = cells.chain([&of.unit, of.flow, of.commodity, &of.channel]);
+            stored.push(lines.of(xml::start(reading)), cells)?;
         }
+        used.push(of);
     }
     if used.is_empty() {
         let cause = "the file is XML, but has no Green Button readings, and cannot be read";
-        return Err(ImportError::new(cause, "convert it to CSV"));
+        return refuse(cause, "convert it to CSV");
     }
-    let used = Vec::from_iter(used.into_iter().map(|index| &types[index]));
-    Ok(stored.source("Green Button", implied(used)))
+    Ok(stored.source("Green Button", &implied(used)))
 }
 
 /// Only what was taken from the grid is use, or failing that the net flow.
 fn implied(mut types: Vec<&ReadingType>) -> String {
     let mut keys = "meter = \"meter\"\ntime = \"start\"\nvalue = \"value\"".to_owned();
-    let flow = ["forward", "net"]
-        .into_iter()
-        .find(|&flow| types.iter().any(|of| of.flow == flow));
-    if let Some(flow) = flow.filter(|&flow| types.iter().any(|of| of.flow != flow)) {
+    let count = |flow| types.iter().filter(|of| of.flow == flow).count();
+    let flow = ["forward", "net"].into_iter().find(|&flow| count(flow) > 0);
+    if let Some(flow) = flow.filter(|&flow| count(flow) < types.len()) {
         keys += &format!("\nfilter.flow = \"{flow}\"");
         types.retain(|of| of.flow == flow);
     }
-    if let Some(kind) = types[0]
-        .kind
-        .filter(|_| types.iter().all(|of| of.kind == types[0].kind))
-    {
+    let kind = types[0].kind;
+    if let Some(kind) = kind.filter(|_| types.iter().all(|of| of.kind == kind)) {
         keys += &format!("\nkind = \"{kind}\"");
     }
     keys
@@ -185,18 +125,19 @@ struct ReadingType {
 
 impl ReadingType {
     fn new(node: Node) -> Self {
-        let code = |name| number(node, &[name]);
-        let known = UNITS.iter().find(|(known, _)| Some(*known) == code("uom"));
-        let unit = known.map_or(format!("uom {}", code("uom").unwrap_or(0)), |(_, unit)| {
-            unit.to_string()
-        });
-        let (kind, step) = (code("accumulationBehaviour"), code("intervalLength"));
-        let kind = match kind {
-            Some(1 | 3 | 9) if unit != "W" => Some("cumulative"),
-            _ => kind.filter(|&kind| kind == 4).map(|_| "interval"),
+        let code = |name| number(node, name);
+        let (uom, step) = (code("uom").unwrap_or(0), code("intervalLength"));
+        let prefix = format!("{uom}=");
+        let unit = UNITS
+            .split(' ')
+            .find_map(|known| known.strip_prefix(&prefix));
+        let kind = match code("accumulationBehaviour") {
+            Some(1 | 3 | 9) if unit != Some("W") => Some("cumulative"),
+            Some(4) => Some("interval"),
+            _ => None,
         };
         Self {
-            channel: format!("{} of {} s", kind.unwrap_or("values"), step.unwrap_or(0)),
+            unit: unit.map_or(format!("uom {uom}"), String::from),
             power: code("powerOfTenMultiplier").unwrap_or(0),
             flow: match code("flowDirection") {
                 None | Some(0 | 1) => "forward",
@@ -210,38 +151,39 @@ impl ReadingType {
                 Some(9) => "water",
                 _ => "",
             },
-            unit,
             kind,
             step,
+            channel: format!("{} of {} s", kind.unwrap_or("values"), step.unwrap_or(0)),
+        }
+    }
+
+    fn scaled(&self, value: String) -> String {
+        match self.power {
+            power if power == 0 || value.is_empty() => unmistakable(&value),
+            power => format!("{value}e{power}"),
         }
     }
 }
 
-/// The whole number at the end of a path of elements, if it is small enough to be a time.
-fn number(node: Node, path: &[&'static str]) -> Option<i64> {
-    let found = path
-        .iter()
-        .try_fold(node, |node, name| children(node, name).next())?;
-    text_of(found)
-        .parse()
-        .ok()
-        .filter(|number: &i64| number.unsigned_abs() < 1 << 32)
+/// The text at the end of a path of elements.
+fn text_at(node: Node, path: &'static str) -> Option<String> {
+    let step = |node, name| children(node, name).next();
+    path.split('/').try_fold(node, step).map(text_of)
 }
 
-/// The links of the entry that holds `node`, without the server's address.
-fn links<'a>(node: Node<'a, '_>, rel: &'static str) -> impl Iterator<Item = &'a str> {
+/// The whole number there, if it is small enough to be a time.
+fn number(node: Node, path: &'static str) -> Option<i64> {
+    let number: i64 = text_at(node, path)?.parse().ok()?;
+    (number.unsigned_abs() < 1 << 32).then_some(number)
+}
+
+/// The links of some `kinds` in the entry that holds `node`, without the server's address.
+fn links<'a>(node: Node<'a, '_>, kinds: &'static str) -> impl Iterator<Item = &'a str> {
     let entry = node.ancestors().find(|above| above.has_tag_name("entry"));
-    let links = entry
-        .into_iter()
-        .flat_map(|entry| entry.children().take(100));
-    let links = links.filter(move |link| link.attribute("rel") == Some(rel));
-    links.filter_map(|link| {
-        Some(
-            link.attribute("href")?
-                .rsplit("/resource/")
-                .next()?
-                .trim_matches('/'),
-        )
+    let parts = entry.unwrap_or(node).children().take(100);
+    parts.filter_map(move |link| {
+        let path = link.attribute("href")?.rsplit("/resource/").next()?;
+        is_among(link.attribute("rel")?, kinds).then(|| path.trim_matches('/'))
     })
 }
 
@@ -256,9 +198,8 @@ struct Zone {
 
 impl Zone {
     fn new(node: Node) -> Self {
-        let offset =
-            |name| number(node, &[name]).filter(|offset| offset.abs() < DAY / 2 + 3 * HOUR);
-        let rule = |name| u32::from_str_radix(&text_of(children(node, name).next()?), 16).ok();
+        let offset = |name| number(node, name).filter(|offset| offset.abs() < 15 * HOUR);
+        let rule = |name| u32::from_str_radix(&text_at(node, name)?, 16).ok();
         Self {
             standard: offset("tzOffset").unwrap_or(0),
             summer: offset("dstOffset").unwrap_or(0),

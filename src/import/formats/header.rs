@@ -1,6 +1,6 @@
 //! Finds the header in the first lines of a file, and what each column holds.
 
-use crate::import::error::{ImportError, Result};
+use crate::import::error::{ImportError, Result, refuse};
 use crate::import::number::{is_missing, is_number};
 use crate::import::table::{Column, Comments, Content, Row, Source, Table};
 use crate::import::time::{Moment, parse_clock};
@@ -42,10 +42,10 @@ pub(super) fn table(source: Source, header_line: Option<u64>) -> Result<Table> {
         .is_some_and(states_units)
         .then(|| sample.remove(0));
     if sample.is_empty() {
-        return Err(ImportError::new(
+        return refuse(
             "the file has no rows of data",
             "check that the export is complete",
-        ));
+        );
     }
     let mut contents = contents(&sample);
     contents.resize(

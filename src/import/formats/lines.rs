@@ -1,6 +1,6 @@
 //! For formats that are read whole: the line numbers in a text, and the limit on its parts.
 
-use crate::import::error::{ImportError, Result};
+use crate::import::error::{Result, refuse};
 
 /// Counts on from the place that it was last asked for, so a pass through the text is cheap.
 pub(super) struct Lines<'a> {
@@ -40,5 +40,5 @@ pub(super) fn check_parts(text: &str, marks: &[u8], parts: &str) -> Result<()> {
         return Ok(());
     }
     let cause = format!("the file has more than 4 million {parts}, which is the limit");
-    Err(ImportError::new(cause, "export a part of it"))
+    refuse(cause, "export a part of it")
 }

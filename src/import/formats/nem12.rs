@@ -10,8 +10,7 @@
 use std::ops::Range;
 
 use super::header;
-use crate::import::error::{ImportError, Result};
-use crate::import::notes::quoted;
+use crate::import::error::{Result, refuse};
 use crate::import::number::is_missing;
 use crate::import::table::{Records, Row, Source};
 use crate::import::time::{DAY, show_clock};
@@ -25,164 +24,121 @@ filter.suffix = "E*""#;
 /// The readings, if these lines are NEM12. Some retailers leave out the `100` record.
 pub(super) fn source(lines: &Source) -> Result<Option<Source>> {
     let head = header::head(lines, None)?;
-    let cell = |row: usize, column| head.get(row).map_or("", |row| row.cell(column));
-    if cell(0, 1) == "NEM13" {
-        let cause = "the file is NEM13, which has the totals of a bill, and cannot be read";
-        return Err(ImportError::new(
-            cause,
-            "ask for NEM12, or convert it to CSV",
-        ));
+    let version = head
+        .iter()
+        .take(5)
+        .find(|row| row.cell(0) == "100")
+        .map(|row| row.cell(1));
+    if version == Some("NEM13") {
+        let cause = "the file is NEM13, which has only the totals of a bill, and cannot be read";
+        return refuse(cause, "ask for NEM12, or convert it to CSV");
     }
-    let is_nem12 = cell(0, 1).eq_ignore_ascii_case("NEM12")
-        || (cell(0, 0), cell(1, 0)) == ("200", "300") && head[1].width() > 24;
-    let (open, separator) = (lines.open.clone(), lines.separator);
-    let open = move || {
-        Ok(Nem12 {
-            lines: open()?,
-            day: Day::default(),
-            next: None,
-            has_begun: false,
-        })
-    };
-    let implied = IMPLIED.to_owned();
-    Ok(is_nem12.then(|| Source {
-        implied,
-        separator,
-        ..Source::new("NEM12", open)
-    }))
+    let opens =
+        |pair: &[Row]| [pair[0].cell(0), pair[1].cell(0)] == ["200", "300"] && pair[1].width() > 24;
+    let open = lines.open.clone();
+    let mut source = Source::new("NEM12", move || Ok(Nem12(open()?, State::default())));
+    (source.implied, source.separator) = (IMPLIED.to_owned(), lines.separator);
+    Ok((version == Some("NEM12") || head.windows(2).take(1).any(opens)).then_some(source))
 }
 
-struct Nem12 {
-    lines: Box<dyn Records>,
-    day: Day,
-    /// The record after the day's own, which had to be read to find their end.
-    next: Option<Row>,
-    has_begun: bool,
-}
+struct Nem12(Box<dyn Records>, State);
 
 #[derive(Default)]
-struct Day {
+struct State {
+    has_begun: bool,
+    /// The `200` and the `300` record in force.
     channel: Row,
-    values: Row,
-    /// The flag of each interval.
+    day: Row,
+    /// The flag of each of the day's intervals, and those that are still to be given.
     quality: Vec<char>,
-    /// The intervals that are still to be given.
     left: Range<usize>,
+    /// The record after the day's own, which had to be read to find their end.
+    next: Option<Row>,
 }
 
 impl Records for Nem12 {
     fn next(&mut self, row: &mut Row) -> Result<bool> {
-        if !std::mem::replace(&mut self.has_begun, true) {
+        let Self(lines, state) = self;
+        if !std::mem::replace(&mut state.has_begun, true) {
             row.set(0, COLUMNS);
             return Ok(true);
         }
-        if self.day.left.is_empty() {
-            self.read_day()?;
+        if state.left.is_empty() {
+            state.read_day(lines.as_mut())?;
         }
-        let Day {
-            channel,
-            values,
-            quality,
-            left,
-        } = &mut self.day;
-        let Some(at) = left.next() else {
+        let Some(at) = state.left.next() else {
             return Ok(false);
         };
-        let time = format!(
-            "{} {}",
-            values.cell(1),
-            show_clock(at as i64 * DAY / quality.len() as i64)
-        );
-        let (value, quality) = match (values.cell(2 + at), quality[at]) {
+        let clock = show_clock(at as i64 * DAY / state.quality.len() as i64);
+        let time = format!("{} {clock}", state.day.cell(1));
+        let (value, quality) = match (state.day.cell(2 + at), state.quality[at]) {
             (_, 'N') => ("", "no data"),
             (value, 'E') => (value, "estimated"),
             (value, 'S' | 'F') => (value, "substituted"),
             (value, _) => (value, "actual"),
         };
-        let (nmi, suffix, unit) = (channel.cell(1), channel.cell(4), channel.cell(7));
-        row.set(values.line, [nmi, suffix, &time, value, unit, quality]);
+        let [nmi, suffix, unit] = [1, 4, 7].map(|field| state.channel.cell(field));
+        row.set(state.day.line, [nmi, suffix, &time, value, unit, quality]);
         Ok(true)
     }
 }
 
-impl Nem12 {
+impl State {
     /// Reads up to the end of the next day's records, if there is one.
-    fn read_day(&mut self) -> Result<()> {
-        let day = &mut self.day;
+    fn read_day(&mut self, lines: &mut dyn Records) -> Result<()> {
         loop {
             let mut record = Row::default();
             match self.next.take() {
                 Some(next) => record = next,
-                None if self.lines.next(&mut record)? => {}
+                None if lines.next(&mut record)? => {}
                 None => return Ok(()),
             }
             match record.cell(0) {
-                "400" => day.qualify(&record)?,
-                "100" | "500" | "900" | "" => {}
-                _ if !day.left.is_empty() => {
+                "400" => self.qualify(&record)?,
+                "200" | "300" if !self.left.is_empty() => {
                     self.next = Some(record);
                     return Ok(());
                 }
-                "200" => day.channel = record,
-                "300" => day.begin(record)?,
-                other => {
-                    return Err(malformed(
-                        &record,
-                        &format!("{} is no kind of record", quoted(other)),
-                    ));
-                }
+                "200" => self.channel = record,
+                "300" => self.begin(record)?,
+                "100" | "500" | "900" | "" => {}
+                // A title above the first channel, or a line of a single cell, holds no readings.
+                _ if self.channel.is_empty() || record.filled() == 1 => {}
+                _ => return malformed(&record, "this is no kind of record"),
             }
         }
     }
-}
 
-impl Day {
-    fn begin(&mut self, values: Row) -> Result<()> {
-        let minutes = self.channel.cell(8).parse::<usize>().ok();
-        let Some(count) = minutes
-            .filter(|&minutes| 1440_usize.is_multiple_of(minutes))
-            .map(|minutes| 1440 / minutes)
-        else {
-            return Err(malformed(
-                &values,
-                "no `200` record above gives the length of the intervals",
-            ));
+    fn begin(&mut self, day: Row) -> Result<()> {
+        let count = match self.channel.cell(8).parse() {
+            Ok(minutes) if 1440_usize.is_multiple_of(minutes) => 1440 / minutes,
+            _ => return malformed(&day, "no `200` record gives the length of an interval"),
         };
         let is_flag =
             |cell: &str| cell.starts_with(['A', 'E', 'F', 'N', 'S', 'V']) && cell.len() <= 3;
-        let flag = values.cell(2 + count);
-        let is_bare = values.filled() == 2 + count && flag.is_empty();
-        if !(is_flag(flag) || is_bare)
-            || values
-                .cells()
-                .skip(2)
-                .take(count)
-                .any(|cell| is_flag(cell) && !is_missing(cell))
-        {
-            return Err(malformed(
-                &values,
-                &format!("the day does not have {count} values and then their quality"),
-            ));
+        let flag = day.cell(2 + count);
+        let is_early = |at| is_flag(day.cell(at)) && !is_missing(day.cell(at));
+        let is_bare = flag.is_empty() && day.filled() == 2 + count;
+        if !(is_flag(flag) || is_bare) || (2..2 + count).any(is_early) {
+            return malformed(&day, &format!("a day must have {count} values and a flag"));
         }
         self.quality = vec![flag.chars().next().unwrap_or('A'); count];
-        (self.values, self.left) = (values, 0..count);
+        (self.day, self.left) = (day, 0..count);
         Ok(())
     }
 
     fn qualify(&mut self, record: &Row) -> Result<()> {
-        let number = |column| record.cell(column).parse::<usize>().ok();
-        let run = number(1).zip(number(2)).filter(|_| !self.left.is_empty());
-        let run = run.and_then(|(first, last)| self.quality.get_mut(first.checked_sub(1)?..last));
-        let run =
-            run.ok_or_else(|| malformed(record, "these are no intervals of the day above"))?;
-        run.fill(record.cell(3).chars().next().unwrap_or('A'));
-        Ok(())
+        match [1, 2].map(|field| record.cell(field).parse::<usize>()) {
+            [Ok(first @ 1..), Ok(last)] if first <= last && last <= self.left.len() => {
+                self.quality[first - 1..last].fill(record.cell(3).chars().next().unwrap_or('A'));
+                Ok(())
+            }
+            _ => malformed(record, "these are no intervals of the day above"),
+        }
     }
 }
 
-fn malformed(record: &Row, fault: &str) -> ImportError {
-    record.error(
-        format!("the file is NEM12, but {fault}"),
-        "correct the record, or export the file again",
-    )
+fn malformed(record: &Row, fault: &str) -> Result<()> {
+    let fix = "correct the record, or export the file again";
+    Err(record.error(format!("the file is NEM12, but {fault}"), fix))
 }

@@ -4,89 +4,52 @@ use std::path::Path;
 
 use super::gml::is_gml;
 use crate::files::text::first_bytes;
-use crate::import::error::{ImportError, Result};
+use crate::import::error::Result;
 
-#[derive(Clone, Copy)]
-pub(super) enum Format {
-    Delimited,
-    Zip,
-    Xml,
-    GraphMl,
-    Gml,
-    Json,
-    /// One that is not read, by name.
-    Other(&'static str),
-}
+pub(super) const CSV: &str = "text of no other known format";
+pub(super) const ZIP: &str = "a ZIP archive or a workbook";
+pub(super) const XML: &str = "XML";
+pub(super) const GRAPHML: &str = "GraphML";
+pub(super) const GML: &str = "GML";
+pub(super) const JSON: &str = "JSON";
 
-/// Formats that are not read, and what their first lines have in lower case.
-const OTHER_XML: [(&str, &str); 7] = [
+/// Kinds of XML, by what their first lines have in lower case. Green Button is plain [`XML`].
+const KINDS_OF_XML: [(&str, &str); 8] = [
+    (GRAPHML, "<graphml"),
+    (XML, "naesb.org"),
     ("SNDlib", "sndlib"),
     ("GEXF", "<gexf"),
     ("KML", "<kml"),
-    ("GPX", "<gpx"),
     ("OpenStreetMap XML", "<osm"),
     ("HTML", "<html"),
     ("Excel 2003 XML", "office:spreadsheet"),
 ];
-const OTHER_STARTS: [(&str, &str); 6] = [
-    ("BRITE", "topology: ("),
+/// Formats by how they may start, in lower case and without spaces.
+const STARTS: [(&str, &str); 5] = [
+    (JSON, "{\" {} [{ [[ [\""),
+    ("BRITE", "topology:("),
     ("SNDlib", "?sndlib"),
     ("Pajek", "*vertices"),
-    ("Graphviz DOT", "digraph "),
-    ("Graphviz DOT", "graph {"),
-    ("EDIFACT", "una:+"),
+    ("Graphviz DOT", "digraph graph{"),
 ];
 
-impl Format {
-    pub(super) fn of(path: &Path) -> Result<Self> {
-        let mut bytes = first_bytes(path)?;
-        if bytes.starts_with(b"PK\x03\x04") {
-            return Ok(Self::Zip);
-        }
-        // This leaves the ASCII of UTF-16, and no byte-order mark.
-        bytes.retain(|byte| (1..0x80).contains(byte));
-        let head = String::from_utf8_lossy(bytes.trim_ascii_start());
-        let lower = head.to_lowercase();
-        let tight = String::from_iter(lower.split_whitespace());
-        let starts = |marks: &[&str]| marks.iter().any(|mark| tight.starts_with(mark));
-        let other_xml = OTHER_XML.iter().find(|(_, sign)| lower.contains(sign));
-        Ok(
-            match OTHER_STARTS
-                .iter()
-                .find(|(_, start)| lower.starts_with(start))
-            {
-                Some((name, _)) => Self::Other(name),
-                // A CSV file may have headings such as `<DATE>`.
-                None if starts(&["<"])
-                    && (lower.contains("</")
-                        || lower.contains("/>")
-                        || starts(&["<?", "<!", "<graphml"])) =>
-                {
-                    match other_xml {
-                        _ if lower.contains("<graphml") => Self::GraphMl,
-                        Some((name, _)) if !lower.contains("espi") => Self::Other(name),
-                        _ => Self::Xml,
-                    }
-                }
-                None if starts(&["{\"", "{}", "[{", "[[", "[\""]) => Self::Json,
-                None if is_gml(&head) => Self::Gml,
-                None => Self::Delimited,
-            },
-        )
+/// The name of the file's format, which may be one that is not read.
+pub(super) fn format_of(path: &Path) -> Result<&'static str> {
+    let mut bytes = first_bytes(path)?;
+    if bytes.starts_with(b"PK\x03\x04") {
+        return Ok(ZIP);
     }
-
-    /// The error for a file of this format, where one of those `wanted` is needed.
-    pub(super) fn refuse(self, what: &str, wanted: &str) -> ImportError {
-        let name = match self {
-            Self::Delimited => "in no known format for graphs",
-            Self::Zip => "a ZIP archive or a workbook",
-            Self::Xml => "XML",
-            Self::GraphMl => "GraphML",
-            Self::Gml => "GML",
-            Self::Json => "JSON",
-            Self::Other(name) => name,
-        };
-        let cause = format!("the file is {name}, and {what} cannot be read from it");
-        ImportError::new(cause, format!("convert it to {wanted}"))
+    // This leaves the ASCII of UTF-16, and no byte-order mark.
+    bytes.retain(|byte| (1..0x80).contains(byte));
+    let head = String::from_utf8_lossy(&bytes);
+    let tight = String::from_iter(head.to_lowercase().split_whitespace());
+    // A CSV file may have headings such as `<DATE>`.
+    let signs = ["</", "/>", "<?", "<!", "<graphml"];
+    if tight.starts_with('<') && signs.iter().any(|sign| tight.contains(sign)) {
+        let kind = KINDS_OF_XML.iter().find(|(_, sign)| tight.contains(sign));
+        return Ok(kind.map_or(XML, |(name, _)| name));
     }
+    let fits = |starts: &str| starts.split(' ').any(|start| tight.starts_with(start));
+    let known = STARTS.iter().find(|(_, starts)| fits(starts));
+    Ok(known.map_or(if is_gml(&head) { GML } else { CSV }, |(name, _)| name))
 }

@@ -37,19 +37,20 @@ impl Stored {
         Ok(())
     }
 
-    pub(super) fn push(&mut self, line: u64, cells: &[&str]) -> Result<()> {
-        (0..)
-            .zip(cells)
-            .try_for_each(|(column, cell)| self.put(line, column, cell))
+    pub(super) fn push<'a>(
+        &mut self,
+        line: u64,
+        cells: impl Iterator<Item = &'a str>,
+    ) -> Result<()> {
+        let mut cells = cells.enumerate();
+        cells.try_for_each(|(column, cell)| self.put(line, column, cell))
     }
 
-    pub(super) fn source(self, format: &str, implied: String) -> Source {
+    pub(super) fn source(self, format: &str, implied: &str) -> Source {
         let stored = Rc::new(self);
-        let open = move || Ok(Pass(stored.clone(), 0));
-        Source {
-            implied,
-            ..Source::new(format, open)
-        }
+        let mut source = Source::new(format, move || Ok(Pass(stored.clone(), 0)));
+        source.implied = implied.to_owned();
+        source
     }
 }
 
@@ -63,16 +64,14 @@ impl Records for Pass {
             return Ok(false);
         };
         *next += 1;
-        let end = stored
-            .rows
-            .get(*next)
-            .map_or(stored.cells.len(), |row| row.1);
+        let following = stored.rows.get(*next);
+        let end = following.map_or(stored.cells.len(), |&(_, first)| first);
         let cell = |index| {
-            if index < end {
-                &stored.cells[index]
-            } else {
-                ""
-            }
+            stored
+                .cells
+                .get(index)
+                .filter(|_| index < end)
+                .unwrap_or("")
         };
         row.set(line, (first..first + stored.width).map(cell));
         Ok(true)

@@ -2,9 +2,9 @@
 
 use indexmap::IndexMap;
 
-use crate::import::error::{ImportError, Result};
+use crate::import::error::{Result, ask};
 use crate::import::formats::{Element, Elements};
-use crate::import::notes::{listed, quoted, toml_text, unknown_name};
+use crate::import::notes::{line_of, quoted, unknown_name};
 use crate::import::number::is_missing;
 use crate::import::words::{UNIT, any_among, is_among, words};
 use crate::units::Dimension;
@@ -14,7 +14,7 @@ pub(super) struct Declared<'a> {
     element: &'static str,
     attributes: &'a IndexMap<String, Option<String>>,
     /// Each key of the scenario that has found an attribute, and the attribute's name.
-    used: Vec<(&'static str, &'a str)>,
+    used: Vec<(String, &'a str)>,
 }
 
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ impl<'a> Declared<'a> {
     /// only attribute that has one of them among its words.
     pub(super) fn find(
         &mut self,
-        key: &'static str,
+        key: &str,
         given: Option<&str>,
         usual: &str,
         dimension: Option<&Dimension>,
@@ -69,7 +69,7 @@ impl<'a> Declared<'a> {
                 }
             }
         };
-        self.used.extend(name.map(|name| (key, name)));
+        self.used.extend(name.map(|name| (key.to_owned(), name)));
         let found = name.and_then(|name| self.attributes.get_full(name));
         Ok(found.map(|(index, name, default)| Attribute {
             name,
@@ -78,24 +78,18 @@ impl<'a> Declared<'a> {
         }))
     }
 
-    /// The attribute that holds the unit of another, as `LinkSpeedUnits` does for `LinkSpeed`; or
-    /// else one that is named just `unit`.
-    pub(super) fn find_unit(
-        &mut self,
-        key: &'static str,
-        of: &str,
-    ) -> Result<Option<Attribute<'a>>> {
-        let letters = |name: &str| words(name).concat();
-        let stems = [letters(of), key.replace("_unit", ""), String::new()];
+    /// The attribute that holds the unit of the one for `key`, as `LinkSpeedUnits` does for
+    /// `LinkSpeed`; or else one that is named just `unit`.
+    pub(super) fn find_unit(&mut self, key: &str, of: &str) -> Result<Option<Attribute<'a>>> {
         let is_named = |stem: &str, name: &str| {
-            letters(name)
+            let letters = words(name).concat();
+            letters
                 .strip_prefix(stem)
                 .is_some_and(|rest| is_among(rest, UNIT))
         };
-        let name = stems
-            .iter()
-            .find_map(|stem| self.names().find(|name| is_named(stem, name)));
-        self.find(key, Some(name.unwrap_or_default()), "", None)
+        let find = |stem| self.names().find(|name| is_named(stem, name));
+        let name = [&words(of).concat(), key, ""].into_iter().find_map(find);
+        self.find(&format!("{key}_unit"), name.or(Some("")), "", None)
     }
 
     fn find_by_word(&self, key: &str, usual: &str) -> Result<Option<&'a str>> {
@@ -106,16 +100,8 @@ impl<'a> Declared<'a> {
         let mut found = Vec::from_iter(self.names());
         found.retain(|name| any_among(&words(name), usual) && !any_among(&words(name), ABOUT));
         if found.len() > 1 {
-            let cause = format!(
-                "more than one attribute could be the {key}: {}",
-                listed(&found)
-            );
-            let answers = found
-                .iter()
-                .map(|name| (format!("{key} = {}", toml_text(name)), String::new()));
-            return Err(ImportError::new(cause, format!("set `{key}`"))
-                .answers(answers)
-                .answer(format!("{key} = \"\""), "none"));
+            let question = ask(format!("several attributes could be the {key}"));
+            return Err(question.offer_each(key, &found).offer(key, "\"\"", "none"));
         }
         Ok(found.pop())
     }
@@ -126,18 +112,14 @@ impl<'a> Declared<'a> {
 
     /// Which attributes were used for what, and which were not.
     pub(super) fn describe(&self) -> impl Iterator<Item = String> {
-        let used = self
-            .used
-            .iter()
-            .map(|(key, name)| format!("{key} from {}", quoted(name)));
-        let mut unused = Vec::from_iter(self.names());
-        unused.retain(|name| self.used.iter().all(|(_, used)| used != name));
-        let lists = [
-            ("used", Vec::from_iter(used).join(", ")),
-            ("not used", listed(unused)),
-        ];
-        let lists = lists.into_iter().filter(|(_, list)| !list.is_empty());
-        lists.map(|(which, list)| format!("{} attributes {which}: {list}", self.element))
+        let (element, used) = (self.element, &self.used);
+        let purpose = |(key, name): &(String, _)| format!("{key} from {}", quoted(name));
+        let purposes = Vec::from_iter(used.iter().map(purpose)).join(", ");
+        let is_unused = |name: &&str| used.iter().all(|(_, used)| used != name);
+        let unused = self.names().filter(is_unused);
+        let used = (!used.is_empty()).then(|| format!("{element} attributes used: {purposes}"));
+        used.into_iter()
+            .chain(line_of(&format!("{element} attributes not used"), unused))
     }
 }
 

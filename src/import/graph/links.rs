@@ -6,15 +6,20 @@ use rustc_hash::FxHashMap;
 
 use super::attributes::{Attribute, Declared, value_of};
 use super::backbone::BackboneLink;
-use crate::files::InputError;
 use crate::import::error::{ImportError, Result};
 use crate::import::formats::{Element, Ends};
 use crate::import::keys::BackboneKeys;
 use crate::import::notes::{Skips, quoted};
 use crate::import::number::Decimal;
-use crate::import::words::{UNIT, is_among, words};
+use crate::import::words::{UNIT, is_among};
 use crate::kernel::Span;
 use crate::units::{self, BANDWIDTH, Dimension};
+
+const SPEEDS: &str =
+    "bandwidth bw LinkSpeedRaw capacity speed linkspeed link_speed bitrate datarate";
+const OTHER_UNIT: &str = "edges whose own unit, attribute name, `bandwidth_unit` or \
+    `latency_unit` disagree; the edge wins, and then the key";
+const UNEVEN: &str = "links whose two directions differ, given the slower figures";
 
 /// An attribute of edges that is a quantity.
 struct Measured<'a> {
@@ -22,91 +27,76 @@ struct Measured<'a> {
     dimension: &'static Dimension,
     attribute: Option<Attribute<'a>>,
     /// The attribute that gives each edge's unit.
-    units: Option<Attribute<'a>>,
-    /// The unit of a bare number by the scenario's key, and by the attribute's name.
-    given: Option<&'a str>,
-    named: Option<&'a str>,
+    unit_attribute: Option<Attribute<'a>>,
+    /// The unit of a bare number: by the scenario's key, and by the attribute's name.
+    units: [Option<&'a str>; 2],
 }
 
 impl<'a> Measured<'a> {
-    fn new(
-        declared: &mut Declared<'a>,
-        [key, unit_key]: [&'static str; 2],
-        [name, unit]: [&'a Option<String>; 2],
-        usual: &str,
-        dimension: &'static Dimension,
-    ) -> Result<Self> {
+    fn new(declared: &mut Declared<'a>, key: &'static str, keys: &'a BackboneKeys) -> Result<Self> {
+        let (name, unit, usual, dimension) = match key {
+            "bandwidth" => (&keys.bandwidth, &keys.bandwidth_unit, SPEEDS, &BANDWIDTH),
+            _ => (
+                &keys.latency,
+                &keys.latency_unit,
+                "latency delay",
+                &units::TIME,
+            ),
+        };
         let attribute = declared.find(key, name.as_deref(), usual, Some(dimension))?;
-        let named = attribute.and_then(|attribute| match attribute.name {
-            "LinkSpeedRaw" => Some("bit/s"),
-            _ => attribute.unit(dimension),
-        });
-        let units = match attribute.filter(|attribute| attribute.name != "LinkSpeedRaw") {
-            Some(attribute) => declared.find_unit(unit_key, attribute.name)?,
-            None => None,
+        let (named, unit_attribute) = match attribute {
+            None => (None, None),
+            Some(found) if found.name == "LinkSpeedRaw" => (Some("bit/s"), None),
+            Some(found) => (found.unit(dimension), declared.find_unit(key, found.name)?),
         };
         Ok(Self {
             key,
             dimension,
             attribute,
-            units,
-            given: unit.as_deref(),
-            named,
+            unit_attribute,
+            units: [unit.as_deref(), named],
         })
     }
 
-    /// The value in the base unit. An edge's own unit comes first, then the key, then the name.
+    fn own_unit(&self, edge: &'a Element<Ends>) -> Option<String> {
+        // A bare `unit` may be that of another attribute.
+        let is_shared = is_among(&self.unit_attribute?.name.to_lowercase(), UNIT);
+        match value_of(self.unit_attribute, edge)? {
+            // The Internet Topology Zoo writes only the prefix.
+            unit if self.key == "bandwidth" && is_among(unit, "K k M G T") => {
+                Some(format!("{unit}bit/s"))
+            }
+            unit => (!is_shared || self.dimension.unit(unit).is_some()).then(|| unit.to_owned()),
+        }
+    }
+
+    /// The value in the base unit.
     fn of(&self, edge: &'a Element<Ends>, skips: &mut Skips) -> Result<Option<f64>> {
         let (key, dimension) = (self.key, self.dimension);
         let Some(value) = value_of(self.attribute, edge) else {
             return Ok(None);
         };
-        // The Internet Topology Zoo writes only the prefix.
-        let own = value_of(self.units, edge).map(|unit| match unit {
-            "K" | "k" | "M" | "G" | "T" if key == "bandwidth" => format!("{unit}bit/s"),
-            _ => unit.to_owned(),
-        });
-        // A bare `unit` may be that of another attribute.
-        let is_shared = self.units.is_some_and(|units| {
-            words(units.name).len() == 1 && is_among(&units.name.to_lowercase(), UNIT)
-        });
-        let own = own.filter(|unit| !is_shared || dimension.unit(unit).is_some());
-        let number = Decimal::parse_small(value);
-        let written = units::split(value)
-            .map(|(_, unit)| unit)
-            .filter(|_| number.is_none());
-        let mut units = [written, own.as_deref(), self.given, self.named]
-            .into_iter()
-            .flatten();
-        let unit = units.next();
-        if units.any(|other| dimension.unit(other) != unit.and_then(|unit| dimension.unit(unit))) {
-            skips.note(match key {
-                "bandwidth" => "edges on whose unit the file and `bandwidth_unit` disagree; an edge's own unit wins, then the key",
-                _ => "edges on whose unit the file and `latency_unit` disagree; an edge's own unit wins, then the key",
-            }, edge.line);
+        let (number, own) = (Decimal::parse_small(value), self.own_unit(edge));
+        let written = units::split(value).filter(|_| number.is_none());
+        let stated = [written.map(|(_, unit)| unit), own.as_deref()];
+        let mut stated = stated.into_iter().chain(self.units).flatten();
+        let unit = stated.next();
+        if stated.any(|other| dimension.unit(other) != dimension.unit(unit.unwrap_or(""))) {
+            skips.note(OTHER_UNIT, edge.line);
         }
-        let ignore = (format!("{key} = \"\""), "ignores the attribute".to_owned());
-        let text = match (number, unit) {
-            (Some(_), Some(unit)) => format!("{value} {unit}"),
-            (Some(number), None) if number.digits != 0 => {
-                let usual = ["Mbit/s", "Gbit/s", "kbit/s", "bit/s", "ms", "us", "s"].into_iter();
-                let usual = usual.filter(|unit| dimension.unit(unit).is_some());
-                let question = ImportError::new(
-                    format!("the {key} {} has no unit", quoted(value)),
-                    format!("set `{key}_unit`"),
-                );
-                return Err(question.answers(
-                    usual
-                        .map(|unit| (format!("{key}_unit = \"{unit}\""), String::new()))
-                        .chain([ignore]),
-                ));
-            }
-            _ => value.to_owned(),
+        let read = match (number, unit) {
+            (Some(_), Some(unit)) => dimension.parse(&format!("{value} {unit}")),
+            _ => dimension.parse(value),
         };
-        let refuse = |error: InputError| {
-            ImportError::new(format!("the {key} {}", error.cause), error.fix).answers([ignore])
-        };
-        dimension.parse(&text).map(Some).map_err(refuse)
+        read.map(Some).map_err(|error| {
+            let mut usual = vec!["Mbit/s", "Gbit/s", "kbit/s", "bit/s", "ms", "us", "s"];
+            usual.retain(|usual| dimension.unit(usual).is_some() && unit.is_none());
+            let error = ImportError::new(format!("the {key} {}", error.cause), error.fix);
+            let question = error
+                .at_line(edge.line)
+                .offer_each(&format!("{key}_unit"), &usual);
+            question.offer(key, "\"\"", "ignores the attribute")
+        })
     }
 }
 
@@ -114,94 +104,59 @@ impl<'a> Measured<'a> {
 pub(super) fn links<'a>(
     edges: &'a [Element<Ends>],
     index_of: &FxHashMap<&str, usize>,
-    (keys, declared): (&'a BackboneKeys, &mut Declared<'a>),
-    skips: &mut Skips,
-) -> Result<Vec<BackboneLink>> {
-    let speeds = "bandwidth bw LinkSpeedRaw capacity speed linkspeed link_speed bitrate datarate";
-    let given = [&keys.bandwidth, &keys.bandwidth_unit];
-    let bandwidth = Measured::new(
-        declared,
-        ["bandwidth", "bandwidth_unit"],
-        given,
-        speeds,
-        &BANDWIDTH,
-    )?;
-    let given = [&keys.latency, &keys.latency_unit];
-    let latency = Measured::new(
-        declared,
-        ["latency", "latency_unit"],
-        given,
-        "latency delay",
-        &units::TIME,
-    )?;
-
-    let mut links = Vec::new();
+    keys: &'a BackboneKeys,
+    declared: &mut Declared<'a>,
+) -> Result<(Vec<BackboneLink>, Skips)> {
+    let bandwidth = Measured::new(declared, "bandwidth", keys)?;
+    let latency = Measured::new(declared, "latency", keys)?;
+    let (mut links, mut skips) = (Vec::new(), Skips::default());
     // For each pair of ends, the directed links that still lack their opposite.
     let mut one_way = FxHashMap::<_, VecDeque<usize>>::default();
     for edge in edges {
-        let blame = |error: ImportError| error.at_line(edge.line);
         let end = |id: &String| {
-            let cause = || format!("the edge's end {} is not the id of a node", quoted(id));
-            let unknown = || {
-                blame(ImportError::new(
-                    cause(),
-                    "correct it, or add the node; a group cannot be an end",
-                ))
-            };
-            index_of.get(id.as_str()).copied().ok_or_else(unknown)
+            index_of.get(id.as_str()).copied().ok_or_else(|| {
+                let cause = format!("the edge's end {} is not the id of a node", quoted(id));
+                let fix = "correct it, or add the node; a group cannot be an end";
+                ImportError::new(cause, fix).at_line(edge.line)
+            })
         };
         let [from, to] = [end(&edge.id.nodes[0])?, end(&edge.id.nodes[1])?];
-        let nanos = latency.of(edge, skips).map_err(blame)?;
+        let nanos = latency.of(edge, &mut skips)?;
         let link = BackboneLink {
             ends: [from, to],
             latency: nanos.map(|nanos| Span::from_nanos(nanos.round() as u64)),
-            bits_per_second: bandwidth.of(edge, skips).map_err(blame)?,
+            bits_per_second: bandwidth.of(edge, &mut skips)?,
         };
-        let waiting = one_way.get_mut(&[to, from]).filter(|_| edge.id.is_directed);
-        if let Some(index) = waiting.and_then(|waiting| take_opposite(waiting, &links, &link)) {
-            if join(&mut links[index], &link) {
-                skips.note(
-                    "links whose two directions differ, given the slower figures",
-                    edge.line,
-                );
-            }
-        } else if from != to {
+        match one_way.get_mut(&[to, from]) {
             // A loop lies on no route.
-            one_way
-                .entry([from, to])
-                .or_default()
-                .extend(edge.id.is_directed.then_some(links.len()));
-            links.push(link);
+            _ if from == to => {}
+            _ if !edge.id.is_directed => links.push(link),
+            Some(waiting) if !waiting.is_empty() => {
+                if !pair(&link, waiting, &mut links) {
+                    skips.note(UNEVEN, edge.line);
+                }
+            }
+            _ => {
+                one_way
+                    .entry([from, to])
+                    .or_default()
+                    .push_back(links.len());
+                links.push(link);
+            }
         }
     }
-    Ok(links)
+    Ok((links, skips))
 }
 
-fn figures(link: &BackboneLink) -> (Option<Span>, Option<f64>) {
-    (link.latency, link.bits_per_second)
-}
-
-/// Of several parallel links that wait for `link`, one with its figures comes first.
-fn take_opposite(
-    waiting: &mut VecDeque<usize>,
-    links: &[BackboneLink],
-    link: &BackboneLink,
-) -> Option<usize> {
-    let same = waiting
-        .iter()
-        .take(64)
-        .position(|&index| figures(&links[index]) == figures(link));
-    waiting.remove(same.unwrap_or(0))
-}
-
-/// Makes one link of two directions, and says whether they differed.
-fn join(link: &mut BackboneLink, opposite: &BackboneLink) -> bool {
-    let differ = figures(link) != figures(opposite);
-    link.latency = link.latency.max(opposite.latency);
-    let speeds = link
-        .bits_per_second
-        .into_iter()
-        .chain(opposite.bits_per_second);
-    link.bits_per_second = speeds.reduce(f64::min);
-    differ
+/// Joins `link` with one that is `waiting` for its opposite, and says whether their figures agree.
+fn pair(link: &BackboneLink, waiting: &mut VecDeque<usize>, links: &mut [BackboneLink]) -> bool {
+    let figures = |link: &BackboneLink| (link.latency, link.bits_per_second);
+    let is_same = |&index: &usize| figures(&links[index]) == figures(link);
+    let same = waiting.iter().take(64).position(is_same);
+    if let Some(other) = waiting.remove(same.unwrap_or(0)).map(|at| &mut links[at]) {
+        let speeds = [other.bits_per_second, link.bits_per_second];
+        other.bits_per_second = speeds.into_iter().flatten().reduce(f64::min);
+        other.latency = other.latency.max(link.latency);
+    }
+    same.is_some()
 }

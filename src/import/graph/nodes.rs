@@ -4,10 +4,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::attributes::{Attribute, Declared, value_of};
 use super::backbone::{BackboneNode, Role};
-use crate::import::error::{ImportError, Result};
+use crate::import::error::{ImportError, Result, refuse, toml_text};
 use crate::import::formats::{DRAWN_LABEL, Element};
 use crate::import::keys::BackboneKeys;
-use crate::import::notes::{quoted, toml_text};
+use crate::import::notes::quoted;
 use crate::import::number::Decimal;
 use crate::import::place::{self, Axis, Place};
 use crate::units::LengthUnit;
@@ -110,7 +110,8 @@ impl<'a> NodeReader<'a> {
             let names = self
                 .coordinates
                 .map(|axis| toml_text(axis.map_or("", |axis| axis.name)));
-            place::check_metres(nodes.iter().filter_map(|node| node.place), names)?;
+            let places = Vec::from_iter(nodes.iter().filter_map(|node| node.place));
+            place::check_metres(&places, names)?;
         }
         Ok(nodes)
     }
@@ -135,10 +136,10 @@ impl<'a> NodeReader<'a> {
             [Some(x), Some(y)] => {
                 place::on_plane([length(x)?, length(y)?], self.unit_of(node)).map(Some)
             }
-            _ => Err(ImportError::new(
+            _ => refuse(
                 "the node has only one of its two coordinates",
                 "give it both or neither, or name both attributes in the scenario",
-            )),
+            ),
         }
     }
 
@@ -149,15 +150,15 @@ impl<'a> NodeReader<'a> {
             (Some("router"), _) => Ok(Role::Router),
             (Some("pubfog"), _) | (None, None) => Ok(Role::PubFog),
             (Some("uscfog") | None, Some(utility)) => Ok(Role::UscFog(utility.to_owned())),
-            (Some("uscfog"), None) => Err(ImportError::new(
+            (Some("uscfog"), None) => refuse(
                 "the node is a usc_fog, but of no utility",
                 "give it an attribute `utility` with the utility's name",
-            )),
+            ),
             (Some(_), _) => Err(ImportError::new(
                 format!("{} is not a role", quoted(role.unwrap_or_default())),
                 "use pub_fog, usc_fog or router",
             )
-            .answer("role = \"\"", "ignores the attribute")),
+            .offer("role", "\"\"", "ignores the attribute")),
         }
     }
 }

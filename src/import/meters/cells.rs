@@ -2,12 +2,14 @@
 
 use super::mixing::with_filters;
 use super::roles::Roles;
-use crate::import::error::{ImportError, Result};
+use crate::import::error::{ImportError, Result, toml_text};
 use crate::import::keys::TraceKeys;
-use crate::import::notes::{quoted, toml_text};
+use crate::import::notes::quoted;
 use crate::import::number::{Decimal, is_missing};
 use crate::import::table::{Numbers, Row, Table};
 use crate::units::Unit;
+
+const LIST_IT: &str = "correct it, or list it in `missing` if it means that there is no value";
 
 /// Reads the cells of values, which must all have one decimal mark and one unit.
 pub(super) struct Cells<'a> {
@@ -40,21 +42,13 @@ impl<'a> Cells<'a> {
         }
         let (text, suffix) = Unit::split_from(cell);
         let Some(mut number) = self.numbers.parse(text, row.line)? else {
-            let fix = "correct it, or list it in `missing` if it means that there is no value";
-            let error = self.numbers.refuse(text, row.line, fix);
-            let listed = self
-                .keys
-                .missing
-                .iter()
-                .flat_map(|words| &words.0)
-                .map(String::as_str);
-            let missing = format!(
-                "missing = [{}]",
-                Vec::from_iter(listed.chain([cell]).map(toml_text)).join(", ")
-            );
-            return Err(
-                error.answers((!cell.contains(char::is_numeric)).then(|| (missing, String::new())))
-            );
+            let error = self.numbers.refuse(text, row.line, LIST_IT);
+            if cell.contains(char::is_numeric) {
+                return Err(error);
+            }
+            let listed = self.keys.missing.iter().flat_map(|words| &words.0);
+            let all = String::from_iter(listed.map(|word| toml_text(word) + ", "));
+            return Err(error.offer("missing", format!("[{all}{}]", toml_text(cell)), ""));
         };
         let stated = suffix
             .map(|unit| unit.name)
@@ -71,28 +65,17 @@ impl<'a> Cells<'a> {
         }
         if !number.is_moderate() {
             let cause = format!("{} is too large to be a reading", quoted(cell));
-            return Err(row.error(
-                cause,
-                "correct it, or list it in `missing` if it means that there is no value",
-            ));
+            return Err(row.error(cause, LIST_IT));
         }
         Ok(Some(number))
     }
 
     fn ask_for_one_unit(&self, row: &Row, unit: &str, first: &str) -> ImportError {
-        let cause = format!(
-            "this value is in {}, but earlier ones are in {}",
-            quoted(unit),
-            quoted(first)
-        );
-        let question = row.error(
-            cause,
-            "keep the rows of one unit with `filter`, or convert the others",
-        );
+        let [unit, first] = [unit, first].map(quoted);
+        let cause = format!("this value is in {unit}, but earlier ones are in {first}");
+        let question = row.error(cause, "keep the rows of one unit with `filter`");
         match self.roles.unit {
-            Some(column) => with_filters(question, self.table, column, |cell| {
-                !Unit::is_foreign_in(cell)
-            }),
+            Some(column) => with_filters(question, self.table, column, None),
             None => question,
         }
     }

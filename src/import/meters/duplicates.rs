@@ -8,7 +8,7 @@ use super::blocks::Blocks;
 use super::mixing::with_filters;
 use super::point::{Point, lower_median, usual_step};
 use super::roles::Roles;
-use crate::import::error::{ImportError, Result, SHOWN};
+use crate::import::error::{ImportError, Result, SHOWN, ask};
 use crate::import::keys::Conflicts;
 use crate::import::notes::{Skips, quoted};
 use crate::import::table::{Column, Content, Table};
@@ -43,26 +43,33 @@ impl Conflict {
                 matches!(&pair[..], [a, b] if a.cell(column.index) != b.cell(column.index));
             differs && !column.heading.is_empty() && !in_use.contains(&column.index)
         });
-        let (meter, time) = (quoted(meter), show(first.time));
-        let cause = format!(
-            "meter {meter} has two different values for {time}, here and on line {}",
-            first.line
-        );
-        let ask = |fix: &str| ImportError::new(&cause, fix).at_line(second.line);
-        let with = |columns: &[&Column], more| table.key(&[columns, &[more]].concat());
-        let blocks = blocks.answers(first.line, second.line);
-        Ok(match differing.min_by_key(|column| column.content != Content::Text) {
-_ if blocks.len() > 1 => ask("set `block`, as the file has several tables beneath each other").answers(blocks),
-Some(column) if column.content == Content::Clock => ask("add the time of day to `time`").answer(format!("time = {}", with(&roles.time, column)), table.examples(column)),
-Some(column) if column.content != Content::Date && table.values_of(column)?.len() <= SHOWN && !column.mentions("cost price status quality") => {
-let name = quoted(column.name());
-let fix = format!("the rows differ in {name}: choose with `filter`, add it to `meter` or `time`, or set `conflicts`");
-with_filters(ask(&fix), table, column, |_| true)
-}
-_ => ask("remove one of the rows, name their meters in `meter`, or set `conflicts`; \"sum\" is only for parts of one reading")
-.answer("conflicts = \"last\"", "later rows are corrections")
-.answer("conflicts = \"first\"", ""),
-})
+        let (meter, time, line) = (quoted(meter), show(first.time), first.line);
+        let cause =
+            format!("meter {meter} has two different values for {time}, here and on line {line}");
+        let question = blocks.offer(ask(cause).at_line(second.line), [line, second.line]);
+        let is_label = |column: &Column| !column.mentions("cost price status quality");
+        Ok(
+            match differing.min_by_key(|column| column.content != Content::Text) {
+                _ if !question.answers.is_empty() => question,
+                Some(clock) if clock.content == Content::Clock => {
+                    let time = table.key(&[&roles.time[..], &[clock]].concat());
+                    question.offer("time", time, &table.examples(clock))
+                }
+                Some(column)
+                    if column.content != Content::Date
+                        && is_label(column)
+                        && table.values_of(column)?.len() <= SHOWN =>
+                {
+                    let mut question = with_filters(question, table, column, None);
+                    question.error.fix =
+                        "set `filter`, or add that column to `meter` or `time`".into();
+                    question
+                }
+                _ => question
+                    .offer("conflicts", "\"last\"", "later rows are corrections")
+                    .offer("conflicts", "\"first\"", ""),
+            },
+        )
     }
 }
 

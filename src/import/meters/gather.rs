@@ -1,7 +1,9 @@
 //! The one pass over a meter file that sorts its values by meter.
 
+use std::hash::BuildHasher;
+
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::blocks::Blocks;
 use super::cells::Cells;
@@ -15,11 +17,10 @@ use crate::import::error::{ImportError, Result};
 use crate::import::formats::changes_units;
 use crate::import::keys::{Kind, Layout, TraceKeys, Words};
 use crate::import::notes::{Skips, listed, quoted};
-use crate::import::number::{Decimal, is_overflow};
-use crate::import::table::{Column, Filter, Row, Table, column_names};
+use crate::import::number::{Decimal, is_missing, is_overflow};
+use crate::import::table::{Column, Filter, Row, Table, column_names, too_many};
 use crate::import::time::{RowTime, TimeReader, on_long_day};
-use crate::import::words::{CHANNEL, Commodity, plain_spaces, words};
-use crate::units::Unit;
+use crate::import::words::{CHANNEL, plain_spaces};
 
 const MAX_READINGS: usize = 200_000_000;
 const MAX_METERS: usize = 10_000_000;
@@ -46,7 +47,7 @@ pub(super) struct Gather<'a> {
     /// The titles that name the meters, if no column does.
     sections: Option<Sections>,
     labels: Vec<Label<'a>>,
-    marks: Vec<Marks<'a>>,
+    marks: Marks<'a>,
     blocks: Blocks,
     /// The line of a second header in force, if it gives the values another name or unit.
     renamed: Option<u64>,
@@ -64,7 +65,7 @@ pub(super) struct Gather<'a> {
 
 /// All the values of a file.
 pub(super) struct Gathered<'a> {
-    pub marks: Vec<Marks<'a>>,
+    pub marks: Marks<'a>,
     pub blocks: Blocks,
     /// The rows that the filter left out.
     pub filtered: u64,
@@ -83,7 +84,7 @@ impl<'a> Gather<'a> {
         table: &'a Table,
         roles: &'a Roles<'a>,
         keys: &'a TraceKeys,
-        marks: Vec<Marks<'a>>,
+        marks: Marks<'a>,
     ) -> Result<Self> {
         Ok(Self {
             table,
@@ -113,11 +114,16 @@ impl<'a> Gather<'a> {
     }
 
     pub(super) fn run(mut self, mut filter: Filter) -> Result<Gathered<'a>> {
-        let mut rows = self.table.rows()?;
+        let (mut rows, mut is_counted) = (self.table.rows()?, false);
         while let Some(row) = rows.next()? {
+            let meters = self.groups.len() * self.meters_in_a_row;
+            let is_large = self.readings > MAX_READINGS / 16 || meters > MAX_METERS / 16;
+            if is_large && !std::mem::replace(&mut is_counted, true) {
+                check_size(self.table, self.roles, filter.clone(), self.meters_in_a_row)?;
+            }
             self.dates.pass(row);
             if row.follows_header {
-                self.blocks.close();
+                self.blocks.is_open = false;
                 self.renamed = None;
             }
             if filter.keeps(row) {
@@ -185,20 +191,8 @@ impl<'a> Gather<'a> {
         }
         let groups = self.groups.len();
         let (group, roles) = (self.group(row)?, self.roles);
-        let is_positive =
-            |cell: &str| !cell.starts_with('-') && cell.contains(|c| matches!(c, '1'..='9'));
-        // A name needs to be judged only once.
-        for marks in self
-            .marks
-            .iter_mut()
-            .filter(|marks| !marks.names_meters || group == groups)
-        {
-            let is_positive = marks.names_meters
-                || roles
-                    .values()
-                    .any(|value| is_positive(row.cell(value.index)));
-            marks.see(self.table, row, (group, is_positive), &mut self.skips)?;
-        }
+        self.marks
+            .see(row, group, group == groups, &mut self.skips)?;
         self.read_values(row)?;
         self.blocks.note(row, group, time, roles.sources[0].column);
         for label in &mut self.labels {
@@ -230,9 +224,6 @@ impl<'a> Gather<'a> {
                 exponent,
             });
             self.readings += 1;
-        }
-        if self.readings > MAX_READINGS {
-            return Err(too_large(row, MAX_READINGS, "readings"));
         }
         Ok(())
     }
@@ -268,21 +259,15 @@ impl<'a> Gather<'a> {
 
     fn is_in_chosen_block(&mut self) -> Result<bool> {
         let (number, chosen) = (self.blocks.current(), self.keys.block.as_ref());
-        let is_chosen = chosen
-            .is_none_or(|Words(numbers)| numbers.iter().any(|word| word.parse() == Ok(number)));
-        match self
-            .renamed
-            .filter(|_| is_chosen && (chosen.is_none() || self.keys.unit.is_none()))
-        {
-            Some(line) => {
-                let cause = "a second header gives the values another name or unit";
-                let fix = format!(
-                    "set `block` to the blocks to read, and `unit` if they lie beneath it; block {number} starts here"
-                );
-                Err(ImportError::new(cause, fix).at_line(line))
-            }
-            None => Ok(is_chosen),
-        }
+        let is_named = |Words(numbers): &Words| numbers.contains(&number.to_string());
+        let is_chosen = chosen.is_none_or(is_named);
+        let is_settled = chosen.is_some() && self.keys.unit.is_some();
+        let Some(line) = self.renamed.filter(|_| is_chosen && !is_settled) else {
+            return Ok(is_chosen);
+        };
+        let cause = format!("a second header gives block {number} another name or unit");
+        let fix = "set `block` to the blocks to read, and `unit` if they lie beneath it";
+        Err(ImportError::new(cause, fix).at_line(line))
     }
 
     fn begins_section(&mut self, row: &Row) -> bool {
@@ -292,7 +277,7 @@ impl<'a> Gather<'a> {
 
     /// Skips a total or a closing remark, and refuses a reading whose time is misspelt.
     fn timeless(&mut self, row: &Row) -> Result<()> {
-        self.blocks.close();
+        self.blocks.is_open = false;
         if self.begins_section(row) {
             return Ok(());
         }
@@ -344,9 +329,6 @@ impl<'a> Gather<'a> {
         let constants = roles.rivals.iter().chain(&roles.channels);
         let Some((index, _, group)) = self.groups.get_full(&self.name) else {
             let meters = self.meters_in_a_row;
-            if (self.groups.len() + 1) * meters > MAX_METERS {
-                return Err(too_large(row, MAX_METERS, "meters"));
-            }
             let group = Group {
                 constants: constants
                     .map(|column| row.cell(column.index).to_owned())
@@ -361,39 +343,43 @@ impl<'a> Gather<'a> {
         let Some((at, (column, _))) = changed else {
             return Ok(index);
         };
-        let both = self.table.key(&[&roles.meter[..], &[column]].concat());
-        let (name, examples) = (quoted(column.name()), listed(self.table.values_of(column)?));
+        let (table, name) = (self.table, quoted(column.name()));
+        let both = table.key(&[&roles.meter[..], &[column]].concat());
         if at < roles.rivals.len() {
-            let question = self.table.ask_which(
-                "meter",
-                &[roles.meter[0], column],
-                "set `meter`, as they group the rows differently",
-            );
-            return Err(question
-                .at_line(row.line)
-                .answer(format!("meter = {both}"), "each pair is a meter"));
+            let question = table
+                .ask_which("meter", &[roles.meter[0], column])
+                .at_line(row.line);
+            return Err(question.offer("meter", both, "each pair is a meter"));
         }
-        let cause =
-            format!("the rows mix several channels or meters in the column {name}: {examples}");
-        let question = with_filters(
-            row.error(cause, "choose with `filter`, or list the column in `meter`"),
-            self.table,
-            column,
-            |cell| !Unit::is_foreign_in(cell),
-        );
-        let is_name = !column.mentions(CHANNEL)
-            && question.answers.len() > 1
-            && Commodity::named_in(&words(row.cell(column.index))).is_none();
-        Err(question.answers(is_name.then(|| {
-            (
-                format!("meter = {both}"),
-                "each value is a meter".to_owned(),
-            )
-        })))
+        let values = listed(table.values_of(column)?);
+        let cause = format!("the rows mix several channels or meters in {name}: {values}");
+        let question = row.error(cause, "choose with `filter`, or list the column in `meter`");
+        let question = with_filters(question, table, column, self.marks.wanted);
+        if column.mentions(CHANNEL) || question.answers.len() < 2 {
+            return Err(question);
+        }
+        Err(question.offer("meter", both, "each value is a meter"))
     }
 }
 
-fn too_large(row: &Row, limit: usize, what: &str) -> ImportError {
-    let cause = format!("the file has more than {limit} {what}, which is the limit");
-    row.error(cause, "choose some of its rows with `filter`")
+/// Counts the readings and the meters of a large file before they can fill the memory.
+fn check_size(
+    table: &Table,
+    roles: &Roles,
+    mut filter: Filter,
+    meters_in_a_row: usize,
+) -> Result<()> {
+    let (mut readings, mut names, mut rows) = (0, FxHashSet::default(), table.rows()?);
+    while let Some(row) = rows.next()? {
+        if !filter.keeps(row) {
+            continue;
+        }
+        let cells = roles.values().map(|column| row.cell(column.index));
+        readings += cells.filter(|cell| !is_missing(cell)).count();
+        names.insert(FxBuildHasher.hash_one(row.joined(&roles.meter)));
+        if readings > MAX_READINGS || names.len() * meters_in_a_row > MAX_METERS {
+            return Err(too_many(row, "200 million readings or 10 million meters"));
+        }
+    }
+    Ok(())
 }

@@ -10,162 +10,164 @@ use super::roles::Roles;
 use crate::import::error::Result;
 use crate::import::notes::{Skips, quoted};
 use crate::import::number::is_missing;
-use crate::import::table::{Column, Filter, Row, Table};
+use crate::import::table::{Column, Content, Filter, Row, Table};
 use crate::import::words::{Commodity, EXPORT, UNIT, USE, VALUE, any_among, is_in_any, words};
 use crate::units::Unit;
+
+const ESTIMATED: &str = "values marked as estimated or doubtful, kept";
+const EXPORTED: &str = "rows marked as export, read as use unless `filter` leaves them out";
 
 /// What one cell says.
 #[derive(Clone, Copy)]
 struct Mark {
     is_export: bool,
     is_estimate: bool,
-    commodity: Option<Commodity>,
 }
 
-/// Watches one column.
-pub(super) struct Marks<'a> {
-    pub column: &'a Column,
-    /// Whether `filter` chooses among its values, so that a mixture is meant.
-    is_chosen: bool,
-    /// Whether it is one of the columns that name the meter.
-    pub names_meters: bool,
-    /// Whether a word for export can only be a remark, as the values' own heading says import.
-    is_import: bool,
-    wanted: Option<Commodity>,
-    known: FxHashMap<String, Mark>,
+/// What has been seen in one column.
+#[derive(Default)]
+struct Seen {
+    marks: FxHashMap<String, Mark>,
     /// The meters that have had rows with another text, and those that have had rows of export.
     meters: [FxHashSet<usize>; 2],
     commodities: BTreeSet<Commodity>,
-    units: Vec<Unit>,
+    units: BTreeSet<&'static str>,
+}
+
+/// Watches the columns of text.
+pub(super) struct Marks<'a> {
+    table: &'a Table,
+    roles: &'a Roles<'a>,
+    filter: &'a Filter,
+    pub wanted: Option<Commodity>,
+    /// Whether the values' own heading says import, so that a word for export is a mere remark.
+    is_import: bool,
+    columns: Vec<(&'a Column, Seen)>,
 }
 
 impl<'a> Marks<'a> {
     pub(super) fn new(
-        column: &'a Column,
-        roles: &Roles,
-        filter: &Filter,
+        table: &'a Table,
+        roles: &'a Roles<'a>,
+        filter: &'a Filter,
         wanted: Option<Commodity>,
     ) -> Self {
+        let says_import = |value: &Column| value.mentions("import") && !value.mentions(EXPORT);
+        let texts = table.those(|column| column.content == Content::Text);
+        let texts = texts
+            .into_iter()
+            .filter(|&column| Some(column) != roles.unit);
         Self {
-            column,
-            is_chosen: filter.tests(column.index),
-            names_meters: roles.meter.iter().any(|meter| meter.index == column.index),
-            is_import: roles
-                .values()
-                .all(|value| value.mentions("import") && !value.mentions(EXPORT)),
+            table,
+            roles,
+            filter,
             wanted,
-            known: FxHashMap::default(),
-            meters: Default::default(),
-            commodities: BTreeSet::new(),
-            units: Vec::new(),
+            is_import: roles.values().all(says_import),
+            columns: texts.map(|column| (column, Seen::default())).collect(),
         }
     }
 
     /// Takes a row of a `meter`. Export that has a minus sign is right as it is.
     pub(super) fn see(
         &mut self,
-        table: &Table,
         row: &Row,
-        (meter, is_positive): (usize, bool),
+        meter: usize,
+        is_new: bool,
         skips: &mut Skips,
     ) -> Result<()> {
-        let cell = row.cell(self.column.index);
-        let mark = self
-            .known
-            .get(cell)
-            .copied()
-            .unwrap_or_else(|| self.learn(cell));
-        if mark.is_estimate {
-            skips.note("values marked as estimated or doubtful, kept", row.line);
-        }
-        self.commodities.extend(mark.commodity);
-        if self.is_chosen || is_missing(cell) {
-            return Ok(());
-        }
-        if mark.is_export && is_positive && !self.is_import {
-            skips.note(
-                "rows marked as export, read as use unless `filter` leaves them out",
-                row.line,
+        let is_positive =
+            |cell: &str| !cell.starts_with('-') && cell.contains(|c| ('1'..='9').contains(&c));
+        let has_use = || {
+            self.roles
+                .values()
+                .any(|value| is_positive(row.cell(value.index)))
+        };
+        for (column, seen) in &mut self.columns {
+            // A meter's name needs to be judged only once.
+            let is_name = self
+                .roles
+                .meter
+                .iter()
+                .any(|meter| meter.index == column.index);
+            let cell = row.cell(column.index);
+            if is_name && !is_new || is_missing(cell) {
+                continue;
+            }
+            let mark = seen.mark(cell, column, is_name);
+            if mark.is_estimate {
+                skips.note(ESTIMATED, row.line);
+            }
+            if self.filter.tests(column.index) {
+                continue;
+            }
+            let (side, counts) = (
+                usize::from(mark.is_export),
+                !self.is_import && (is_name || has_use()),
             );
+            if mark.is_export && counts {
+                skips.note(EXPORTED, row.line);
+            }
+            // A meter of electricity may well be named `Water`, after its pump.
+            let is_sure = !is_name || seen.commodities.contains(&Commodity("electricity"));
+            let mixture = if seen.commodities.len() > 1 && is_sure {
+                "several commodities"
+            } else if counts
+                && seen.meters[side].insert(meter)
+                && seen.meters[1 - side].contains(&meter)
+            {
+                "use and export"
+            } else {
+                continue;
+            };
+            let name = quoted(column.name());
+            let question = row.error(format!("the rows mix {mixture} in the column {name}"), "");
+            return Err(with_filters(question, self.table, column, self.wanted));
         }
-        let side = usize::from(mark.is_export);
-        let has_both = is_positive
-            && !self.is_import
-            && self.meters[side].insert(meter)
-            && self.meters[1 - side].contains(&meter);
-        // A meter of electricity may well be named `Water`, after its pump.
-        let is_mixed = self.commodities.len() > 1
-            && (!self.names_meters || self.commodities.contains(&Commodity("electricity")));
-        if !has_both && !is_mixed {
-            return Ok(());
-        }
-        let what = if has_both {
-            "use and export"
-        } else {
-            "several commodities"
-        };
-        let cause = format!(
-            "the rows mix {what} in the column {}",
-            quoted(self.column.name())
-        );
-        let is_wanted = |cell: &str| {
-            Commodity::named_in(&words(cell))
-                .zip(self.wanted)
-                .is_none_or(|(named, wanted)| named == wanted)
-        };
-        Err(with_filters(
-            row.error(cause, "choose the rows with `filter`"),
-            table,
-            self.column,
-            is_wanted,
-        ))
+        Ok(())
     }
 
-    fn learn(&mut self, cell: &str) -> Mark {
+    /// A warning for each column that names a commodity or a unit other than those of the readings.
+    pub(super) fn contradictions(&self, unit: Unit) -> impl Iterator<Item = String> {
+        let (wanted, unit) = (self.wanted.map_or("use", |wanted| wanted.0), unit.name);
+        self.columns.iter().filter_map(move |(column, seen)| {
+            let named = seen.commodities.iter().map(|named| named.0);
+            let named = named.filter(|_| self.wanted.is_some());
+            let mut said = named.chain(seen.units.iter().copied());
+            let other = said.find(|&said| said != wanted && said != unit)?;
+            let name = quoted(column.name());
+            Some(format!(
+                "{name} says {other}, but is read as {wanted} in {unit}"
+            ))
+        })
+    }
+}
+
+impl Seen {
+    fn mark(&mut self, cell: &str, column: &Column, is_name: bool) -> Mark {
         const FILLERS: &str = "natural meter metered interval active net total";
+        if let Some(&mark) = self.marks.get(cell) {
+            return mark;
+        }
         let words = words(cell);
-        // `Gas station` is a name, and `Heating: gas` a fact about the house.
-        let is_said = |word: &String| {
-            is_in_any(word, &[USE, VALUE, EXPORT, FILLERS])
-                || Commodity::named_in(std::slice::from_ref(word)).is_some()
-                || Unit::in_any_case(word).is_some()
+        // `Gas station` is a name, `Heating: gas` a fact about the house, and `M3` a meter.
+        let is_plain = |word: &String| {
+            let is_known = is_in_any(word, &[USE, VALUE, EXPORT, FILLERS]);
+            is_known || is_in_any(word, &Commodity::NAMES) || Unit::in_any_case(word).is_some()
         };
-        let is_plain = words.iter().all(is_said)
-            && !self
-                .column
-                .mentions("heating heat cooking hob boiler heizung");
+        if words.iter().all(is_plain) && !column.mentions("heating heat cooking boiler heizung") {
+            self.commodities.extend(Commodity::named_in(&words));
+        }
         let mark = Mark {
             is_export: any_among(&words, EXPORT),
             is_estimate: any_among(&words, "estimated estimate substituted questionable"),
-            commodity: Commodity::named_in(&words).filter(|_| is_plain),
         };
-        if self.known.len() < 1000 {
-            self.known.insert(cell.to_owned(), mark);
-            self.units.extend(Unit::stated_in(cell).filter(|_| {
-                cell.len() > 1
-                    && !self.column.mentions(UNIT)
-                    && !(self.names_meters && words.len() == 1)
-            }));
+        if self.marks.len() < 1000 {
+            self.marks.insert(cell.to_owned(), mark);
+            let may_be_unit =
+                cell.len() > 1 && !column.mentions(UNIT) && (!is_name || words.len() > 1);
+            let unit = Unit::stated_in(cell).filter(|_| may_be_unit);
+            self.units.extend(unit.map(|unit| unit.name));
         }
         mark
-    }
-
-    /// A warning if the column names a commodity or a unit other than those of the readings.
-    pub(super) fn contradiction(&self, unit: Unit) -> Option<String> {
-        let other = self
-            .commodities
-            .iter()
-            .find(|&&named| self.wanted.is_some_and(|wanted| wanted != named));
-        let other = other.map(|named| named.0).or(self
-            .units
-            .iter()
-            .find(|&&named| named != unit)
-            .map(|named| named.name))?;
-        let read_as = self.wanted.map_or("use", |wanted| wanted.0);
-        Some(format!(
-            "the column {} says {other}, but its rows are read as {read_as} in {}",
-            quoted(self.column.name()),
-            unit.name
-        ))
     }
 }

@@ -3,11 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::point::lower_median;
-use crate::import::error::{ImportError, Result};
-use crate::import::notes::{listed, toml_text};
+use crate::import::error::{ImportError, Result, toml_text};
+use crate::import::notes::listed;
 use crate::import::table::{Column, Row, Table};
 use crate::import::time::DAY;
-use crate::import::words::{EXPORT, any_among, words};
+use crate::import::words::{Commodity, EXPORT, any_among, is_foreign, words};
+use crate::units::Unit;
 
 /// The times at which each value of a column occurs, to see whether each is a meter.
 pub(super) struct Label<'a> {
@@ -66,43 +67,35 @@ impl<'a> Label<'a> {
         if !interleaved || is_calendar {
             return Ok(());
         }
-        let (name, names) = (
-            table.key(&[self.column]),
-            listed(table.values_of(self.column)?),
-        );
-        let cause = format!("the rows seem to be of several meters, named in the column {name}");
-        let question = table
-            .header_error(cause, "set `meter`")
-            .answer(format!("meter = {name}"), names);
-        Err(question.answer("meter = []", "all rows are of one meter"))
+        let (name, names) = (table.key(&[self.column]), table.values_of(self.column)?);
+        let question = table.ask(format!("the column {name} seems to name several meters"));
+        let question = question.offer("meter", name, &listed(names));
+        Err(question.offer("meter", "[]", "all rows are of one meter"))
     }
 }
 
-/// Adds to a `question` the ways to choose rows by a column. Rows of export are not offered, and
-/// the rest are offered together then, as they may be the tariffs of one meter.
+/// Adds to a `question` the ways to choose rows by a column. If some are of export, the rest are
+/// offered together, as they may be the tariffs of one meter.
 pub(super) fn with_filters(
     question: ImportError,
     table: &Table,
     column: &Column,
-    is_usable: impl Fn(&str) -> bool,
+    wanted: Option<Commodity>,
 ) -> ImportError {
     let mut values = table.values_of(column).unwrap_or_default();
-    values.retain(|value| *value != column.heading && is_usable(value));
+    values.retain(|value| !Unit::is_foreign_in(value) && !is_foreign(&words(value), wanted));
     let key = format!("filter.{}", table.key(&[column]));
-    let (exports, others): (Vec<_>, Vec<_>) = values
-        .iter()
-        .partition(|value| any_among(&words(value), EXPORT));
-    let others = Vec::from_iter(others.into_iter().map(|value| toml_text(value)));
-    if !exports.is_empty() && !others.is_empty() {
-        return question.answer(
-            format!("{key} = [{}]", others.join(", ")),
-            format!("without {}", listed(exports)),
-        );
+    let is_export = |value: &&str| any_among(&words(value), EXPORT);
+    let (exports, others): (Vec<_>, Vec<_>) =
+        values.iter().map(String::as_str).partition(is_export);
+    if exports.is_empty() || others.is_empty() {
+        return question.offer_each(&key, &others);
     }
-    question.answers(
-        others
-            .iter()
-            .map(|value| (format!("{key} = {value}"), "only these rows".to_owned())),
+    let others = Vec::from_iter(others.into_iter().map(toml_text)).join(", ");
+    question.offer(
+        &key,
+        format!("[{others}]"),
+        &format!("without {}", listed(exports)),
     )
 }
 

@@ -36,7 +36,7 @@ use std::path::Path;
 pub(crate) use series::Series;
 pub(crate) use series::{Reading, Trace};
 
-use super::error::{ImportError, Result};
+use super::error::{Result, refuse};
 use super::formats::open_readings;
 use super::keys::{Kind, TraceKeys};
 use super::questions::read_or_ask;
@@ -50,12 +50,8 @@ use series::SeriesBuilder;
 use value_unit::ValueUnit;
 
 impl TraceKeys {
-    pub(crate) fn load(&self, path: &Path) -> std::result::Result<Trace, InputError> {
-        self.load_for(path, "")
-    }
-
     /// Reads the meter file at `path`. The name of its `utility` may say which commodity is meant.
-    pub(crate) fn load_for(
+    pub(crate) fn load(
         &self,
         path: &Path,
         utility: &str,
@@ -75,11 +71,9 @@ impl TraceKeys {
     ) -> Result<Trace> {
         let filter = Filter::new(table, &self.filter)?;
         let roles = Roles::new(table, self, &filter, commodity)?;
-        let marks = roles
-            .remarks
-            .iter()
-            .map(|column| Marks::new(column, &roles, &filter, commodity));
-        let mut gathered = Gather::new(table, &roles, self, marks.collect())?.run(filter)?;
+        let mut warnings = roles.warnings(table, self, commodity)?;
+        let marks = Marks::new(table, &roles, &filter, commodity);
+        let mut gathered = Gather::new(table, &roles, self, marks)?.run(filter.clone())?;
 
         let ValueUnit {
             unit,
@@ -88,10 +82,10 @@ impl TraceKeys {
         } = ValueUnit::find(table, &roles, self, gathered.unit.as_deref())?;
         let meaning = match (self.kind, unit.per_seconds) {
             (Some(Kind::Cumulative), Some(_)) => {
-                return Err(ImportError::new(
+                return refuse(
                     format!("a register cannot count in {}, which is a rate", unit.name),
                     "remove `kind`, or set `unit` to an energy or a volume",
-                ));
+                );
             }
             (Some(Kind::Cumulative), None) => "a cumulative register",
             (_, Some(_)) => "the mean over each interval",
@@ -108,22 +102,18 @@ impl TraceKeys {
                 .map(|scale| format!(", once multiplied by {}", f64::from(scale))),
         );
 
-        let mut warnings = roles.warnings.clone();
         warnings.extend(overruled.map(|_| values.clone()));
-        warnings.extend(
-            gathered
-                .marks
-                .iter()
-                .filter_map(|marks| marks.contradiction(unit)),
-        );
-        if wants_all_rows && gathered.filtered > 0 {
-            let rows = gathered.filtered;
-            warnings.push(format!("values of channels that are not use, such as export, left out: {rows}; `filter` chooses others"));
+        warnings.extend(gathered.marks.contradictions(unit));
+        if let (true, count @ 1..) = (wants_all_rows, gathered.filtered) {
+            let channels = "channels that are not use, such as export";
+            warnings.push(format!(
+                "values of {channels}, left out: {count}; see `filter`"
+            ));
         }
-        let first = [table.describe(), roles.describe(), values];
+        let first = [table.describe(), roles.describe(), values].into_iter();
         gathered
             .understood
-            .splice(..0, first.into_iter().chain(roles.unused.clone()));
+            .splice(..0, first.chain(roles.unused(table, &filter)));
         let mut trace = SeriesBuilder::new(table, &roles, self, unit).build(gathered)?;
         trace.skipped.extend(warnings);
         Ok(trace)

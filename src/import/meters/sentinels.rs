@@ -1,7 +1,7 @@
 //! Sentinel values: numbers such as -9999 that stand for "no reading".
 
 use super::point::Raw;
-use crate::import::error::{ImportError, Result};
+use crate::import::error::{Result, ask};
 use crate::import::number::Decimal;
 
 /// Refuses a number such as -9999 or 65535 that lies far beyond all others of its sign.
@@ -26,10 +26,10 @@ pub(super) fn refuse_sentinels(meters: &[(String, Vec<Raw>)], is_register: bool)
     };
     let number = first.number().to_f64();
     let cause = format!("{number} lies far from the other values, and may mean that there is none");
-    let question = ImportError::new(cause, "set `missing`").at_line(first.line.into());
+    let question = ask(cause).offer_each("missing", &[&number.to_string()]);
     Err(question
-        .answer(format!("missing = \"{number}\""), "")
-        .answer("missing = []", "it is a reading"))
+        .offer("missing", "[]", "it is a reading")
+        .at_line(first.line.into()))
 }
 
 /// All nines, or the end of the range of an integer of 16 or 32 bits.

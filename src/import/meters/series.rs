@@ -10,9 +10,9 @@ use super::roles::Roles;
 use super::rounding::Rounder;
 use super::sentinels::refuse_sentinels;
 use super::trend::Trend;
-use crate::import::error::{ImportError, Result};
+use crate::import::error::{ImportError, Result, refuse};
 use crate::import::keys::{Conflicts, Kind, Layout, TraceKeys};
-use crate::import::notes::{Skips, listed, quoted, toml_text};
+use crate::import::notes::{Skips, line_of, listed, quoted};
 use crate::import::table::{Table, column_names};
 use crate::import::time::{DAY, show, show_offset};
 use crate::import::words::is_sum;
@@ -93,8 +93,8 @@ impl<'a> SeriesBuilder<'a> {
             ..
         } = gathered;
         let silent = meters.extract_if(.., |(_, values)| values.is_empty());
-        let silent = listed(silent.map(|(name, _)| name));
-        let sums = listed(self.take_sums(&mut meters));
+        let silent = line_of("meters with no value skipped", silent.map(|(name, _)| name));
+        let sums = line_of("sums of other meters skipped", self.take_sums(&mut meters));
         let is_register = self.keys.kind == Some(Kind::Cumulative);
         if self.keys.missing.is_none() {
             refuse_sentinels(&meters, is_register)?;
@@ -150,12 +150,7 @@ impl<'a> SeriesBuilder<'a> {
         understood.extend(self.totals(&series, midnight));
         let skips = skips.iter().chain([&self.skips]);
         let mut skipped: Vec<_> = skips.flat_map(Skips::lines).collect();
-        if !silent.is_empty() {
-            skipped.push(format!("meters with no value skipped: {silent}"));
-        }
-        if !sums.is_empty() {
-            skipped.push(format!("sums of other meters skipped: {sums}"));
-        }
+        skipped.extend(silent.into_iter().chain(sums));
         if is_register && self.trend.is_clearly_no_register() {
             skipped.push(
                 "the values fall about as often as they rise, which those of one register do not; \
@@ -192,10 +187,7 @@ impl<'a> SeriesBuilder<'a> {
         let Some((first, mut last)) = ends else {
             let values = column_names(self.roles.values());
             let cause = format!("no row has both a time and a value in {values}");
-            return Err(ImportError::new(
-                cause,
-                "check `time`, `value`, `filter` and `block`",
-            ));
+            return refuse(cause, "check `time`, `value`, `filter` and `block`");
         };
         let shift = 60 * i64::from(first.offset);
         last.time = utc(&last) + shift;
@@ -260,95 +252,44 @@ impl<'a> SeriesBuilder<'a> {
         Ok(readings)
     }
 
-    /// Refuses a reading of the file that gives numbers, but plainly the wrong ones.
+    /// Asks where the file gives numbers, but perhaps the wrong ones.
     fn check_sense(&self, series: &[Series]) -> Result<()> {
-        let (roles, keys, unit) = (self.roles, self.keys, self.unit);
-        let ask = |cause: &str, key: &str, answers: &[(&str, &str)]| {
-            let answers = answers
-                .iter()
-                .map(|(value, remark)| (format!("{key} = {value}"), remark.to_string()));
-            Err(self
-                .table
-                .header_error(cause, format!("set `{key}`"))
-                .answers(answers))
-        };
-        let column = roles.sources[0].column;
-        let values = format!(
-            "{} ({})",
-            quoted(column.name()),
-            self.table.examples(column)
-        );
-        if keys.meter.is_none()
-            && !roles.meter.is_empty()
-            && series.len() > 8
-            && self.steps.is_empty()
-        {
-            let cause = "the column that seems to name the meters has a new name in every row";
-            return ask(
-                cause,
-                "meter",
-                &[
-                    ("[]", "all rows are of one meter"),
-                    (&self.table.key(&roles.meter), "each row is a meter"),
-                ],
-            );
+        let (table, roles, keys, unit) = (self.table, self.roles, self.keys, self.unit);
+        let (column, step) = (roles.sources[0].column, lower_median(self.steps.clone()));
+        if keys.meter.is_none() && !roles.meter.is_empty() && series.len() > 8 && step.is_none() {
+            return Err(table
+                .ask("the column that seems to name the meters has a new name in every row")
+                .offer("meter", "[]", "all rows are of one meter")
+                .offer("meter", table.key(&roles.meter), "each row is a meter"));
         }
-        let step = lower_median(self.steps.clone());
         if roles.may_be_a_day && step.is_none_or(|step| step > DAY / 2) {
-            let cause = format!(
-                "these columns could be meters, or the intervals of a day: {}",
-                column_names(roles.values())
-            );
-            return ask(
-                &cause,
-                "layout",
-                &[("\"row-per-day\"", ""), ("\"column-per-meter\"", "")],
-            );
+            let question = table.ask("the columns could be meters, or the intervals of a day");
+            return Err(question.offer_each("layout", &["row-per-day", "column-per-meter"]));
         }
         if let Some(percent) = self.integrator.doubtful_gaps() {
-            let cause = format!("the times are so uneven that {percent}% of the time lies in gaps");
-            return ask(
-                &cause,
-                "gaps",
-                &[
-                    ("\"hold\"", "each value holds until the next"),
-                    ("\"empty\"", "no use is counted in a gap"),
-                ],
-            );
+            return Err(table
+                .ask(format!(
+                    "{percent}% of the time lies in gaps between the means"
+                ))
+                .offer("gaps", "\"hold\"", "each value holds until the next")
+                .offer("gaps", "\"empty\"", "no use is counted in a gap"));
         }
         if unit.per_seconds.is_some() || keys.kind.is_some() {
             return Ok(());
         }
+        let values = format!("{} ({})", quoted(column.name()), table.examples(column));
         if let Some(sign) = self.trend.sign_of_a_register(column) {
-            return ask(
-                &format!("{values} could be a register: {sign}"),
-                "kind",
-                &[
-                    ("\"cumulative\"", "all use so far"),
-                    ("\"interval\"", "the use in each interval"),
-                ],
-            );
+            return Err(table
+                .ask(format!("{values} could be a register: {sign}"))
+                .offer("kind", "\"cumulative\"", "all use so far")
+                .offer("kind", "\"interval\"", "the use in each interval"));
         }
         match Unit::period_in(&column.heading).zip(step) {
             Some((period, step)) if keys.unit.is_none() && 5 * (period - step).abs() > period => {
-                let cause = format!(
-                    "the readings are {} apart, unlike the period in {values}",
-                    spell(step)
-                );
                 let rate = Unit::named(&format!("{}/d", unit.name)).filter(|_| period == DAY);
-                let [rate, amount] =
-                    [rate, Some(unit)].map(|unit| unit.map(|unit| toml_text(unit.name)));
-                let answers = [
-                    rate.as_deref().map(|rate| (rate, "a mean")),
-                    amount
-                        .as_deref()
-                        .map(|amount| (amount, "the use in each interval")),
-                ];
-                ask(
-                    &cause,
-                    "unit",
-                    &Vec::from_iter(answers.into_iter().flatten()),
-                )
+                let units = Vec::from_iter(rate.iter().chain([&unit]).map(|unit| unit.name));
+                let cause = format!("{values} are {} apart, unlike that period", spell(step));
+                Err(table.ask(cause).offer_each("unit", &units))
             }
             _ => Ok(()),
         }
@@ -362,23 +303,12 @@ impl<'a> SeriesBuilder<'a> {
             "meters: {meters}, readings: {readings}, total: {total} {}",
             self.unit.measure.unit()
         )];
-        lines.push(format!(
-            "the first readings of meter {}:",
-            quoted(&series[0].name)
-        ));
-        lines.extend(
-            series[0]
-                .readings
-                .iter()
-                .take(3)
-                .map(|&Reading { second, amount }| {
-                    format!(
-                        "  {}  {amount} {}",
-                        show(midnight + i64::from(second)),
-                        self.unit.measure.unit()
-                    )
-                }),
-        );
+        let (first, unit) = (&series[0], self.unit.measure.unit());
+        lines.push(format!("the first readings of {}:", quoted(&first.name)));
+        for &Reading { second, amount } in first.readings.iter().take(3) {
+            let time = show(midnight + i64::from(second));
+            lines.push(format!("  {time}  {amount} {unit}"));
+        }
         let named = listed(series.iter().map(|series| &series.name));
         lines.extend((meters > 1).then(|| format!("the meters are {named}")));
         let step = lower_median(self.steps.clone());

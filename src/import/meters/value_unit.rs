@@ -39,16 +39,12 @@ impl ValueUnit {
             .filter(|_| by_rows.is_none())
             .or(headings.find(|text| Unit::is_foreign_in(text)));
         let Some((unit, by)) = keys.unit.map(|unit| (unit, "`unit`")).or(stated) else {
-            return Err(ask(table, first, foreign));
+            return Err(ask_for_unit(table, first, foreign));
         };
         if let Some(other) = headed.filter(|&other| keys.unit.is_none() && other != unit) {
-            let cause = format!(
-                "the rows say {}, but the header says {}",
-                unit.name, other.name
-            );
-            return Err(table
-                .header_error(cause, "set `unit`")
-                .answers([unit.name, other.name].map(answer)));
+            let [rows, header] = [unit.name, other.name];
+            let question = table.ask(format!("the rows say {rows}, but the header says {header}"));
+            return Err(question.offer_each("unit", &[rows, header]));
         }
         let other = stated
             .map(|(other, _)| other)
@@ -65,29 +61,17 @@ impl ValueUnit {
     }
 }
 
-fn answer(unit: &str) -> (String, String) {
-    (format!("unit = \"{unit}\""), String::new())
-}
-
 /// No plain unit is offered for values that the file says are in a `foreign` one.
-fn ask(table: &Table, column: &Column, foreign: Option<&str>) -> ImportError {
-    let (name, examples) = (quoted(column.name()), table.examples(column));
-    let said = foreign
-        .map(|text| format!(" ({} is none)", quoted(text)))
-        .unwrap_or_default();
-    let cause =
-        format!("the file does not state a known unit{said} for the values in {name}: {examples}");
-    let fix = format!(
-        "set `unit` to one of {}; for any other, also set `scale` to how many of that unit it is",
-        Unit::all()
-    );
+fn ask_for_unit(table: &Table, column: &Column, foreign: Option<&str>) -> ImportError {
+    let (name, examples, all) = (quoted(column.name()), table.examples(column), Unit::all());
+    let said = foreign.map_or("no unit".to_owned(), quoted);
+    let cause = format!("the file states {said} for the values in {name}: {examples}");
+    let fix = format!("set `unit` to one of {all}; for any other, also set `scale`");
     let question = table.header_error(cause, fix);
-    match foreign.map(words) {
-        None => question.answers(["Wh", "kWh", "W", "kW", "L", "m3"].map(answer)),
-        Some(words) if any_among(&words, "therm therms thm") => {
-            question.answer("unit = \"kWh\"\nscale = 29.3071", "both lines: therms")
-        }
-        Some(_) => question,
+    match foreign.map(|text| any_among(&words(text), "therm therms thm")) {
+        None => question.offer_each("unit", &["Wh", "kWh", "W", "kW", "L", "m3"]),
+        Some(true) => question.offer("unit", "\"kWh\"\nscale = 29.3071", "both: therms"),
+        Some(false) => question,
     }
 }
 

@@ -18,7 +18,7 @@ impl Content {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub(crate) struct Column {
     /// Counted from 0.
     pub index: usize,

@@ -13,5 +13,5 @@ mod stream;
 pub(super) use column::{Column, Content};
 pub(super) use filter::Filter;
 pub(super) use numbers::Numbers;
-pub(super) use row::{Comments, Records, Row, Source};
+pub(super) use row::{Comments, Records, Row, Source, too_many};
 pub(super) use stream::{Table, column_names};

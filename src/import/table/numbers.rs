@@ -1,7 +1,7 @@
 //! The numbers of a table, under one decimal mark.
 
 use super::stream::Table;
-use crate::import::error::{ImportError, Result};
+use crate::import::error::{ImportError, Result, ask, toml_text};
 use crate::import::keys::DecimalMark;
 use crate::import::notes::quoted;
 use crate::import::number::{Decimal, is_number, mark_shown_by};
@@ -58,19 +58,15 @@ impl<'a> Numbers<'a> {
         if self.table.source.separator == Some(b',') && !open.contains(',') {
             return Ok(DecimalMark::Point);
         }
-        let cause = format!(
-            "{} could have three decimals or be in the thousands",
-            quoted(open)
-        );
-        let error =
-            ImportError::new(cause, "set `decimal`, as no other cell shows which").at_line(line);
-        let answer = |mark, name| {
+        let shown = quoted(open);
+        let question = ask(format!(
+            "{shown} could have three decimals or be in the thousands"
+        ));
+        let offer = |question: ImportError, (mark, name)| {
             let meaning = Decimal::parse(open, mark).map_or(0.0, Decimal::to_f64);
-            (format!("decimal = \"{name}\""), format!("it is {meaning}"))
+            question.offer("decimal", toml_text(name), &format!("it is {meaning}"))
         };
-        Err(error.answers([
-            answer(DecimalMark::Point, '.'),
-            answer(DecimalMark::Comma, ','),
-        ]))
+        let marks = [(DecimalMark::Point, "."), (DecimalMark::Comma, ",")];
+        Err(marks.into_iter().fold(question.at_line(line), offer))
     }
 }

@@ -149,3 +149,9 @@ impl Comments {
         }
     }
 }
+
+/// The error for the row with which a file passes a `limit`.
+pub(crate) fn too_many(row: &Row, limit: &str) -> ImportError {
+    let cause = format!("the file has more than {limit}, which is the limit");
+    row.error(cause, "choose some of its rows with `filter`")
+}

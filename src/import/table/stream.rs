@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use super::column::Column;
 use super::row::{Comments, Records, Row, Source};
-use crate::import::error::{ImportError, Result};
+use crate::import::error::{ImportError, Result, SHOWN, toml_text};
 use crate::import::keys::Words;
-use crate::import::notes::{Skips, listed, quoted, toml_text, unknown_name};
+use crate::import::notes::{Skips, listed, quoted, unknown_name};
 use crate::import::number::is_missing;
 use crate::import::words::words;
 
@@ -51,19 +51,14 @@ impl Table {
             &|column| name.parse() == Ok(column.index + 1),
         ];
         for test in tests {
-            let found = self.columns.iter().filter(|column| test(column));
-            match Vec::from_iter(found)[..] {
+            match self.those(test)[..] {
                 [] => {}
                 [column] => return Ok(column),
                 [first, second, ..] => {
                     let (first, second) = (first.index + 1, second.index + 1);
-                    return Err(self.header_error(
-                        format!(
-                            "columns {first} and {second} are both named {}",
-                            quoted(name)
-                        ),
-                        format!("give `{key}` the column's number"),
-                    ));
+                    let name = quoted(name);
+                    let cause = format!("columns {first} and {second} are both named {name}");
+                    return Err(self.header_error(cause, format!("give `{key}` its number")));
                 }
             }
         }
@@ -115,20 +110,26 @@ impl Table {
         }
     }
 
+    /// A question about the columns.
+    pub(crate) fn ask(&self, cause: impl Into<String>) -> ImportError {
+        self.header_error(cause, "")
+    }
+
     /// The question which of some columns `key` is to name.
-    pub(crate) fn ask_which(&self, key: &str, columns: &[&Column], fix: &str) -> ImportError {
+    pub(crate) fn ask_which(&self, key: &str, columns: &[&Column]) -> ImportError {
         let names = column_names(columns.iter().copied());
-        let answer = |&column| {
-            (
-                format!("{key} = {}", self.key(&[column])),
-                self.examples(column),
-            )
-        };
-        self.header_error(
-            format!("more than one column could be the {key}: {names}"),
-            fix,
-        )
-        .answers(columns.iter().map(answer))
+        let question = self.ask(format!("more than one column could be the {key}: {names}"));
+        columns
+            .iter()
+            .take(SHOWN - 2)
+            .fold(question, |question, column| {
+                question.offer(key, self.key(&[column]), &self.examples(column))
+            })
+    }
+
+    /// The columns that pass a `test`.
+    pub(crate) fn those(&self, test: impl Fn(&Column) -> bool) -> Vec<&Column> {
+        self.columns.iter().filter(|column| test(column)).collect()
     }
 
     /// The format and the header, in words.
@@ -190,11 +191,9 @@ impl Rows<'_> {
                     "close the quotation, or remove the mark",
                 ));
             } else if (width..row.width()).any(|index| !row.cell(index).is_empty()) {
+                let cells = row.width();
                 return Err(row.error(
-                    format!(
-                        "the row has {} cells, but there are {width} columns",
-                        row.width()
-                    ),
+                    format!("the row has {cells} cells, but there are {width} columns"),
                     "put quotation marks around a cell that holds the separator, such as a number \
                      with a comma; or set `separator` or `header_line`",
                 ));

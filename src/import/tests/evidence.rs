@@ -99,6 +99,8 @@ fn a_word_alone_never_discards_varying_numbers_in_silence() {
         );
         assert_eq!(warnings("value = 2", content), [""; 0]);
     }
+    let price = beside("Menge,Unit rate", |at| format!("0.{}", USED[at]));
+    assert_eq!(total("unit = 'Wh'", price), 36);
     for header in [
         "Flat,Night rate",
         "Gas usage,Night rate",
@@ -113,16 +115,10 @@ fn a_word_alone_never_discards_varying_numbers_in_silence() {
 fn the_utility_chooses_among_commodities() {
     let content = beside("Electricity (Wh),Gas (Wh)", |at| (2 * USED[at]).to_string());
     for (utility, total) in [("electricity", 36), ("Gas north", 72)] {
-        let trace = in_file(&content, |path| {
-            keys::<TraceKeys>("").load_for(path, utility)
-        });
+        let trace = in_file(&content, |path| keys::<TraceKeys>("").load(path, utility));
         assert_eq!(amounts(&trace.unwrap()).iter().sum::<i32>(), total);
     }
-    assert!(
-        in_file(&content, |path| keys::<TraceKeys>("")
-            .load_for(path, "grid"))
-        .is_err()
-    );
+    assert!(in_file(&content, |path| keys::<TraceKeys>("").load(path, "grid")).is_err());
     assert_says(
         &warnings("value = 3", content),
         "the heading says otherwise",

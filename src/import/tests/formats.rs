@@ -47,6 +47,7 @@ fn dates_may_be_the_headings() {
     for content in [
         "meter,2024-01-01,2024-01-02\na,1,2\nb,,4\n",
         "2024/1/2,2024/1/1,CONS_NO,FLAG\n2,1,a,0\n4,,b,1\n",
+        "id,2024-01-01,2024-01-02\n,Wh,Wh\na,1,2\n,,\n# checked\nb,,4\n",
         "Daily use\n;Kunde;13.01.2024;14.01.2024;Total\n0;a;1;2;3\n1;b;NaN;4;4\n",
     ] {
         assert_eq!(series("unit = 'Wh'", content), expected, "{content}");
@@ -153,6 +154,7 @@ fn nem12_gives_the_channels_of_use() {
         series("", NEM12.replace('\n', ",,,\r\n").replace(',', ";")),
         expected
     );
+    assert_eq!(series("", format!("sep=,\nMy meter\n{NEM12}")), expected);
     let warnings = warnings("", NEM12);
     for words in [
         "estimated or doubtful, kept: 3",

@@ -38,7 +38,7 @@ fn in_file<T>(content: impl AsRef<[u8]>, read: impl FnOnce(&Path) -> T) -> T {
 
 fn trace(settings: &str, content: impl AsRef<[u8]>) -> Result<Trace, InputError> {
     in_file(content, |path| {
-        keys::<TraceKeys>(settings).load_for(path, "electricity")
+        keys::<TraceKeys>(settings).load(path, "electricity")
     })
 }
 

@@ -13,7 +13,7 @@ fn path(name: &str) -> PathBuf {
 }
 
 fn load(name: &str, settings: &str) -> Result<Trace, InputError> {
-    keys::<TraceKeys>(settings).load_for(&path(&format!("meters/{name}")), "")
+    keys::<TraceKeys>(settings).load(&path(&format!("meters/{name}")), "")
 }
 
 #[test]

@@ -151,6 +151,9 @@ fn a_small_workbook_cannot_fill_the_memory() {
             .cause
             .contains("256 MiB")
     );
-    let styles = archive(&[("xl/styles.xml", &" ".repeat(9 << 20))]);
+    let styles = archive(&[
+        ("xl/workbook.xml", ""),
+        ("xl/styles.xml", &" ".repeat(9 << 20)),
+    ]);
     assert_refused(trace("", styles), None, &["unpacks to more than 8 MiB"]);
 }

@@ -16,6 +16,7 @@ mod moment;
 mod packed;
 mod quarters;
 mod reader;
+mod scanner;
 mod spelling;
 
 pub(super) use calendar::{

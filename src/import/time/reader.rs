@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use super::calendar::{DAY, HOUR, date_of};
 use super::day_part::DayPart;
-use super::moment::{Moment, Written};
+use super::moment::Moment;
+use super::scanner::Written;
 use super::spelling::Spelling;
-use crate::import::error::Result;
+use crate::import::error::{ImportError, Result, ask};
 use crate::import::keys::{DateOrder, TraceKeys};
 use crate::import::notes::quoted;
 use crate::import::table::{Column, Row, Table};
@@ -232,22 +233,16 @@ impl<'a> TimeReader<'a> {
             ));
         }
         let date = self.moment(open).map(|moment| moment.date);
-        let answer = |order| {
-            let meaning = date
-                .and_then(|date| date.day(order))
-                .map(|day| date_of(day).to_string());
-            (
-                format!("date_order = \"{order}\""),
-                meaning.unwrap_or_default(),
-            )
+        let shown = quoted(self.text(open));
+        let question = ask(format!(
+            "no row settles the order of day and month in {shown}"
+        ));
+        let offer = |question: ImportError, order: DateOrder| {
+            let day = date.and_then(|date| date.day(order));
+            let meaning = day.map(|day| date_of(day).to_string()).unwrap_or_default();
+            question.offer("date_order", format!("\"{order}\""), &meaning)
         };
-        let cause = format!(
-            "the date {} is ambiguous, and no other row settles the order of day and month",
-            quoted(self.text(open))
-        );
-        Err(open
-            .error(cause, "set `date_order`")
-            .answers(orders.into_iter().map(answer)))
+        Err(orders.into_iter().fold(question.at_line(open.line), offer))
     }
 
     fn infer(&mut self, order: DateOrder, reason: &str) -> DateOrder {

@@ -6,8 +6,9 @@ use jiff::civil::Time;
 use jiff::fmt::strtime::BrokenDownTime;
 
 use super::calendar::{DAY, day_number};
-use super::moment::{Moment, Written, parse_clock};
+use super::moment::{Moment, parse_clock};
 use super::packed::{ENOUGH_LINES, Packing};
+use super::scanner::Written;
 use crate::import::error::Result;
 use crate::import::table::{Column, Row, Table};
 
@@ -38,21 +39,7 @@ impl<'a> Spelling<'a> {
         if let Some(packing) = Packing::find(table, columns[0])? {
             return Ok(Self::Packed(packing));
         }
-        let after_dot = |cell: &str| match *cell.split_once('T')?.1.as_bytes() {
-            [
-                _,
-                _,
-                b'.',
-                tens @ b'0'..=b'9',
-                ones @ b'0'..=b'9',
-                ref rest @ ..,
-            ] if !rest.first().is_some_and(u8::is_ascii_digit) => {
-                Some((tens - b'0') * 10 + (ones - b'0'))
-            }
-            [_, _, b'.', ..] => Some(u8::MAX),
-            _ => None,
-        };
-        let parts = || table.cells(columns[0]).filter_map(after_dot);
+        let parts = || table.cells(columns[0]).filter_map(after_point);
         if parts().all(|part| part < 60) && parts().any(|part| part % 25 != 0) {
             return Ok(Self::Dotted);
         }
@@ -76,13 +63,13 @@ impl<'a> Spelling<'a> {
             pairs.extend(split_at_dash(row.cell(column.index)).map(|(_, clocks)| clocks));
         }
         let (starts, ends): (BTreeSet<_>, BTreeSet<_>) = pairs.iter().copied().unzip();
+        // After a `T`, two pairs may be one hour of UTC in summer and in winter.
+        let fewest = 1 + usize::from(table.cells(column).any(|cell| cell.contains('T')));
         Ok(if ends.last() > Some(&(DAY / 2)) {
             Self::Ranges
         } else if 2 * ends.len() <= starts.len() {
             Self::Offsets
-        } else if starts.len() > usize::from(table.cells(column).any(|cell| cell.contains('T'))) + 1
-            && !starts.is_disjoint(&ends)
-        {
+        } else if starts.len() > fewest && !starts.is_disjoint(&ends) {
             Self::Ranges
         } else {
             Self::Plain
@@ -177,4 +164,15 @@ fn split_at_dash(text: &str) -> Option<(&str, (i64, i64))> {
         start,
         (clock(start.rsplit([' ', 'T']).next()?)?, clock(end)?),
     ))
+}
+
+/// The two digits after the point of `T13.30`; 100 if there are more or fewer.
+fn after_point(text: &str) -> Option<u8> {
+    let rest = text.split_once('T')?.1.get(2..)?.strip_prefix('.')?;
+    let digits = rest.split(|c: char| !c.is_ascii_digit()).next()?;
+    Some(if digits.len() == 2 {
+        digits.parse().ok()?
+    } else {
+        100
+    })
 }

@@ -64,7 +64,7 @@ pub(super) fn find<'a>(table: &Table, free: &[&'a Column]) -> Result<Vec<&'a Col
             (&[clock], _) => time.push(clock),
             ([], Some(hour)) => time.extend([hour].into_iter().chain(part(MINUTES))),
             ([], None) => time.extend(numbered_clock(table, &numbers, &time)),
-            _ => return Err(too_many(table, &clocks)),
+            _ => return Err(ask_which_time(table, &clocks)),
         }
     }
     time.extend(free.iter().find(|column| is_half_of_day(table, column)));
@@ -122,25 +122,25 @@ fn choose_date<'a>(table: &Table, mut dates: Vec<&'a Column>) -> Result<&'a Colu
             format!("none of the columns holds dates: {}", column_names(&table.columns)),
             "set `time` to the column of dates; if these are not the columns, set `separator` or `header_line`",
         )),
-        _ => Err(too_many(table, &dates)),
+        _ => Err(ask_which_time(table, &dates)),
     }
 }
 
 /// Offers each date with the time of day that follows it, and each time with the date before it.
-fn too_many(table: &Table, columns: &[&Column]) -> ImportError {
-    let mut question = table.ask_which("time", columns, "set `time`");
+pub(super) fn ask_which_time(table: &Table, columns: &[&Column]) -> ImportError {
+    let mut question = table.ask_which("time", columns);
     for (&column, (answer, _)) in columns.iter().zip(&mut question.answers) {
         let (before, after) = table.columns.split_at(column.index);
-        let date = before.iter().rfind(|date| date.content == Content::Date);
-        let clock = after.iter().find(|clock| clock.content == Content::Clock);
-        match (column.content, date, clock) {
-            (Content::Clock, Some(date), _) => {
-                *answer = format!("time = {}", table.key(&[date, column]))
-            }
-            (_, _, Some(clock)) if !has_clock(table, column) => {
-                *answer = format!("time = {}", table.key(&[column, clock]))
-            }
-            _ => {}
+        let pair = match column.content {
+            Content::Clock => before
+                .iter()
+                .rfind(|date| date.content == Content::Date)
+                .zip(Some(column)),
+            _ if has_clock(table, column) => None,
+            _ => Some(column).zip(after.iter().find(|clock| clock.content == Content::Clock)),
+        };
+        if let Some((date, clock)) = pair {
+            *answer = format!("time = {}", table.key(&[date, clock]));
         }
     }
     question
@@ -149,73 +149,29 @@ fn too_many(table: &Table, columns: &[&Column]) -> ImportError {
 /// Whether the rows show that `end` closes the intervals which `start` opens: it is never earlier,
 /// and each end meets some start, if need be a second or a minute later.
 fn closes(table: &Table, start: &Column, end: &Column) -> bool {
+    let is_pair = start.index < end.index && start.content == end.content;
+    let is_denied = end.mentions(START) || start.mentions(HANDLED);
+    if !is_pair || is_denied || has_clock(table, end) && !has_clock(table, start) {
+        return false;
+    }
     let seconds = |cell: &str| match Moment::parse(cell) {
         Some(moment) => DateOrder::ALL
-            .into_iter()
-            .find_map(|order| moment.seconds(order)),
+            .iter()
+            .find_map(|&order| moment.seconds(order)),
         None => parse_clock(cell),
     };
     let pairs = table.cells(start).zip(table.cells(end));
     let pairs = Vec::from_iter(pairs.filter_map(|(start, end)| seconds(start).zip(seconds(end))));
     let starts = BTreeSet::from_iter(pairs.iter().map(|&(start, _)| start));
-    let meets = |&&(start, end): &&(i64, i64)| {
-        (end >= start || end == 0) && [0, 1, 60].iter().any(|gap| starts.contains(&(end + gap)))
-    };
-    let met = pairs.iter().filter(meets).count();
-    start.index < end.index
-        && start.content == end.content
-        && met > 0
-        && 10 * (met + 1) >= 9 * pairs.len()
-        && !end.mentions(START)
-        && !start.mentions(HANDLED)
-        && (has_clock(table, start) || !has_clock(table, end))
+    let meets = |end: i64| [0, 1, 60].iter().any(|gap| starts.contains(&(end + gap)));
+    let fits = |&&(start, end): &&(i64, i64)| (end >= start || end == 0) && meets(end);
+    let met = pairs.iter().filter(fits).count();
+    met > 0 && 10 * (met + 1) >= 9 * pairs.len()
 }
 
 fn remove_ends(table: &Table, columns: &mut Vec<&Column>) {
     let first = Vec::from_iter(columns.iter().copied().take(4));
     columns.retain(|end| !first.iter().any(|start| closes(table, start, end)));
-}
-
-/// Dates that stand nearer to `value` than its `time` does, beyond other numbers, as those of a
-/// second table beside the first would.
-pub(super) fn nearer_dates<'a>(
-    table: &'a Table,
-    time: &[&Column],
-    value: &Column,
-) -> Option<&'a Column> {
-    let between = table
-        .columns
-        .get(time[time.len() - 1].index + 1..value.index)?;
-    let at = between
-        .iter()
-        .rposition(|column| column.content == Content::Date)?;
-    let follows_numbers = between[..at]
-        .iter()
-        .any(|column| column.content == Content::Number);
-    let nearer = &between[at];
-    (follows_numbers
-        && !nearer.mentions_any(&[HANDLED, END])
-        && table.cells(nearer).ne(table.cells(time[0])))
-    .then_some(nearer)
-}
-
-/// The question for tables side by side, if the headings or the empty cells show that there are two.
-pub(super) fn ask_which_table(
-    table: &Table,
-    time: &Column,
-    nearer: &Column,
-) -> Option<ImportError> {
-    let letters = |column: &Column| column.words().concat().replace(char::is_numeric, "");
-    let (gaps, spacer) = (
-        |column| table.cells(column).map(str::is_empty),
-        &table.columns[nearer.index - 1],
-    );
-    let are_two = letters(time) == letters(nearer)
-        || spacer.heading.is_empty() && spacer.content == Content::Nothing
-        || gaps(nearer).ne(gaps(time)) && gaps(nearer).eq(gaps(&table.columns[nearer.index + 1]));
-    let mut question = too_many(table, &[nearer, time]);
-    question.answers.truncate(1);
-    are_two.then_some(question)
 }
 
 /// Whether `timed` says all that `date` does: it divides its dates, or falls on them.
@@ -271,15 +227,14 @@ pub(super) fn find_end<'a>(
     free: &[&'a Column],
     time: &[&'a Column],
 ) -> Vec<&'a Column> {
+    let follows = |start, end| closes(table, start, end) && table.cells(start).ne(table.cells(end));
+    let is_end = |column| time.iter().any(|start| follows(start, column));
     let end = |content| {
-        let mut free = free.iter().copied();
-        free.find(|column| {
-            column.content == content
-                && (column.mentions(END)
-                    || time.iter().any(|start| {
-                        closes(table, start, column) && table.cells(start).ne(table.cells(column))
-                    }))
-        })
+        let mut alike = free
+            .iter()
+            .copied()
+            .filter(|column| column.content == content);
+        alike.find(|&column| column.mentions(END) || is_end(column))
     };
     // An end is a number only where the start is one.
     let date = end(time[0].content);

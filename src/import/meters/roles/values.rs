@@ -7,6 +7,7 @@
 use super::evidence::{
     distinct_in_sample, has_unit, is_aside, is_identifier, is_measured, prefer, those,
 };
+use super::survey::Varieties;
 use crate::import::error::{ImportError, Result};
 use crate::import::keys::Layout;
 use crate::import::number::is_digits;
@@ -14,111 +15,104 @@ use crate::import::table::{Column, Content, Table, column_names};
 use crate::import::time::Moment;
 use crate::import::words::{
     Commodity, EXPORT, HOURS, METER, MINUTES, OTHER, QUALIFIER, SUM, TARIFF, TIME, UNIT, USE,
-    is_among, is_in_any, is_sum, words,
+    is_among, is_foreign, is_in_any, is_sum, words,
 };
 use crate::units::Unit;
 
-/// The one column of values, or a column for each meter. `varies` says what the rows show.
+/// The one column of values, or a column for each meter.
 pub(super) fn find<'a>(
     table: &Table,
-    (free, time): (&[&'a Column], &[&Column]),
-    varies: impl Fn(&Column) -> bool,
+    free: &[&'a Column],
+    time: &[&Column],
+    rows: &Varieties,
     layout: Option<Layout>,
-    commodity: Option<Commodity>,
+    wanted: Option<Commodity>,
 ) -> Result<Vec<&'a Column>> {
     let mut values = those(free, Column::holds_numbers);
     prefer(&mut values, |column| !column.heading.is_empty());
     let parts = those(&values, |column| !is_sum(&column.heading));
-    if layout == Some(Layout::ColumnPerMeter)
-        || layout.is_none() && are_alike(&parts) && !are_channels(&parts)
-    {
+    let are_meters = layout.is_none() && are_alike(&parts) && !are_channels(&parts);
+    if layout == Some(Layout::ColumnPerMeter) || are_meters {
         values.retain(|column| !column.mentions("unnamed"));
+        drop_non_meters(&mut values);
     } else {
-        values.retain(|column| {
-            column.content == Content::Number || is_named(column) || varies(column)
-        });
+        let has_numbers =
+            |column: &Column| column.content == Content::Number || rows.varies(column);
+        values.retain(|column| has_numbers(column) || is_named(column));
         if values.is_empty() {
             values = those(free, is_named);
         }
-        if values
-            .iter()
-            .any(|column| varies(column) && !is_other(column, time))
-        {
-            // A meter may well stand still while the temperature beside it changes.
-            let is_outdone = values
-                .iter()
-                .any(|column| varies(column) && is_plain_use(column));
-            values.retain(|column| {
-                varies(column)
-                    || !is_outdone && is_plain_use(column) && column.content == Content::Number
-            });
+        let varying = those(&values, |column| {
+            rows.varies(column) && !is_other(column, time)
+        });
+        if !varying.is_empty() {
+            // A meter may well stand still while something beside it changes.
+            let is_outdone = varying.iter().any(|column| is_plain_use(column));
+            let is_idle_meter = |column| !is_outdone && has_numbers(column) && is_plain_use(column);
+            values.retain(|&column| rows.varies(column) || is_idle_meter(column));
         }
-        choose_by_words(table, time, commodity, &mut values);
+        choose_by_words(table, time, wanted, &mut values);
         if values.len() > 1 {
-            return Err(ask(table, values));
+            return Err(ask_which_value(table, values));
         }
     }
     if values.is_empty() {
-        let cause = format!(
-            "none of the columns seems to hold readings: {}",
-            column_names(&table.columns)
-        );
+        let names = column_names(&table.columns);
+        let cause = format!("none of the columns seems to hold readings: {names}");
         return Err(table.header_error(cause, "set `value` to the one that does"));
     }
     Ok(values)
 }
 
-/// Offers a sum only of phases or tariffs, and several meters only where no heading speaks against it.
-fn ask(table: &Table, mut values: Vec<&Column>) -> ImportError {
-    let is_whole =
+/// Offers a sum only of phases or tariffs, and never one of them alone. Offers several meters only
+/// where no heading speaks against that.
+fn ask_which_value(table: &Table, mut values: Vec<&Column>) -> ImportError {
+    let is_apart =
         |column: &Column| column.mentions_any(&[EXPORT, SUM]) || column.heading.contains(".8.");
-    let parts = those(&values, |column| {
-        (column.mentions(TARIFF) || channel(column).is_some()) && !is_whole(column)
-    });
-    let is_one_kind = |columns: &[&Column]| {
-        let kind = |column: &Column| {
-            (
-                Unit::stated_in(&column.heading),
-                Commodity::named_in(column.words()),
-                is_measured(column),
-            )
-        };
-        (2..=1000).contains(&columns.len())
-            && columns
-                .iter()
-                .all(|column| kind(column) == kind(columns[0]) && !is_whole(column))
-    };
-    let together = |columns, layout, remark: &str| {
+    let kind = |column: &Column| {
+        let commodity = Commodity::named_in(column.words());
         (
-            format!("value = {}\nlayout = \"{layout}\"", table.key(columns)),
-            format!("both lines: {remark}"),
+            Unit::stated_in(&column.heading),
+            commodity,
+            is_measured(column),
         )
     };
-    let sum = is_one_kind(&parts).then(|| together(&parts, "row-per-reading", "added up"));
-    let meters = (parts.is_empty() && is_one_kind(&values))
-        .then(|| together(&values, "column-per-meter", "each is a meter"));
-    let day = (values.len() >= 24).then(|| {
-        (
-            "layout = \"row-per-day\"".into(),
-            "the intervals of a day".into(),
-        )
-    });
+    let are_one_kind = |list: &[&Column]| {
+        let fits = |column: &&Column| kind(column) == kind(list[0]) && !is_apart(column);
+        (2..=1000).contains(&list.len()) && list.iter().all(fits)
+    };
+    let both = |list, layout| format!("{}\nlayout = \"{layout}\"", table.key(list));
+    let is_part = |column: &Column| is_tariff(column) || channel(column).is_some();
+    let parts = those(&values, |column| is_part(column) && !is_apart(column));
     values.sort_by_key(|column| column.mentions(EXPORT));
-    let fix = "set `value`; a list is added up with `layout = \"row-per-reading\"`, and else each column is a meter";
-    let mut question = table
-        .ask_which("value", &values, fix)
-        .answers(meters)
-        .answers(day);
-    if let Some(sum) = sum {
-        // One part alone would be too little.
-        question.answers.retain(|(toml, _)| {
-            parts
-                .iter()
-                .all(|part| *toml != format!("value = {}", table.key(&[part])))
-        });
-        question.answers.insert(0, sum);
+
+    let mut question = table.ask_which("value", &values);
+    question.error.fix += "; a list is added up with `layout = \"row-per-reading\"`";
+    if are_one_kind(&parts) {
+        let mut chosen = values.iter();
+        question
+            .answers
+            .retain(|_| chosen.next().is_some_and(|column| !parts.contains(column)));
+        question = question.offer("value", both(&parts, "row-per-reading"), "both: their sum");
+        question.answers.rotate_right(1);
+    } else if are_one_kind(&values) {
+        question = question.offer(
+            "value",
+            both(&values, "column-per-meter"),
+            "both: all are meters",
+        );
     }
-    question
+    match values.len() {
+        24.. => question.offer("layout", "\"row-per-day\"", "the intervals of a day"),
+        _ => question,
+    }
+}
+
+/// Whether a heading is like `Night rate` or `Tariff 2`, and unlike `Unit rate` or `Tariff code`.
+fn is_tariff(column: &Column) -> bool {
+    const BANDS: &str = "day night low high peak offpeak normal standard shoulder weekend 1 2 3 4";
+    column.mentions(TARIFF)
+        && (column.mentions(BANDS) || Commodity::named_in(column.words()).is_some())
 }
 
 fn is_named(column: &Column) -> bool {
@@ -127,9 +121,8 @@ fn is_named(column: &Column) -> bool {
 
 /// Whether the heading says that the column is no use of anything. A `night rate` may be.
 fn is_other(column: &Column, time: &[&Column]) -> bool {
-    let is_part = column.mentions(TARIFF) && column.words().len() > 1;
     let says_so = column.mentions(OTHER)
-        || column.mentions(QUALIFIER) && !is_measured(column) && !is_part
+        || column.mentions(QUALIFIER) && !is_measured(column) && !is_tariff(column)
         || is_identifier(column, time)
         || Unit::divides_in(&column.heading);
     says_so && !has_unit(column)
@@ -145,13 +138,12 @@ fn choose_by_words(
     values.retain(|column| !is_other(column, time));
     prefer(values, |column| !column.mentions(OTHER));
     let commodity = |column: &Column| Commodity::named_in(column.words());
-    if wanted.is_some() && values.iter().any(|column| commodity(column) == wanted) {
-        values.retain(|column| commodity(column).is_none() || commodity(column) == wanted);
+    if values.iter().any(|column| commodity(column) == wanted) && wanted.is_some() {
+        values.retain(|column| !is_foreign(column.words(), wanted));
     }
     // A heading of export or of another commodity wins over none.
-    let is_wanted = |column: &Column| {
-        !column.mentions(EXPORT) && commodity(column).is_none_or(|own| own == wanted.unwrap_or(own))
-    };
+    let is_wanted =
+        |column: &Column| !column.mentions(EXPORT) && !is_foreign(column.words(), wanted);
     if values
         .iter()
         .any(|column| is_named(column) && is_wanted(column))
@@ -202,8 +194,8 @@ fn is_plain_use(column: &Column) -> bool {
     is_named(column) && column.words().iter().all(is_plain)
 }
 
-/// Removes from the columns of `meters` those whose headings, unlike the rest, say that they are none.
-pub(super) fn drop_non_meters(meters: &mut Vec<&Column>) {
+/// Removes the columns whose headings, unlike the rest, say that they are no meters.
+fn drop_non_meters(meters: &mut Vec<&Column>) {
     let is_letter = |column: &Column| column.heading.len() == 1;
     let are_lettered = those(meters, is_letter).len() > 1;
     let counts =
@@ -234,15 +226,18 @@ pub(super) fn is_unit_column(table: &Table, column: &Column) -> bool {
             .any(|cell| Unit::named(cell).is_some() || Unit::is_foreign_in(cell))
 }
 
-/// The only column of text, such as `Reading type`, that names a unit in every row.
-pub(super) fn unit_among_words<'a>(table: &Table, free: &[&'a Column]) -> Option<&'a Column> {
+/// The only column of text, such as `Reading type`, that names a unit in every row. It counts only
+/// if the header says nothing of the unit of the `values`.
+pub(super) fn unit_among_words<'a>(table: &'a Table, values: &[&Column]) -> Option<&'a Column> {
     let names_unit = |cell: &str| cell.len() > 1 && Unit::stated_in(cell).is_some();
-    let found = those(free, |column| {
-        column.content == Content::Text
-            && !is_identifier(column, &[column])
-            && table.cells(column).all(names_unit)
-    });
-    found.first().copied().filter(|_| found.len() == 1)
+    let is_text = |column: &Column| column.content == Content::Text && !column.is_identifier();
+    let found = table.those(|column| is_text(column) && table.cells(column).all(names_unit));
+    let is_headed = |column: &&Column| Unit::is_hinted_in(&column.heading) || has_unit(column);
+    let is_open = table.units.is_none() && !values.iter().any(is_headed);
+    found
+        .first()
+        .copied()
+        .filter(|_| is_open && found.len() == 1)
 }
 
 /// The one of `units` that is about the `values`, and not about one of the `others`. A column of

@@ -267,7 +267,9 @@ impl<'a> Gather<'a> {
         };
         let cause = format!("a second header gives block {number} another name or unit");
         let fix = "set `block` to the blocks to read, and `unit` if they lie beneath it";
-        Err(ImportError::new(cause, fix).at_line(line))
+        let above = format!("{:?}", Vec::from_iter(1..number));
+        let question = ImportError::new(cause, fix).at_line(line);
+        Err(question.offer("block", above, "the blocks above it"))
     }
 
     fn begins_section(&mut self, row: &Row) -> bool {

@@ -30,8 +30,10 @@ struct Seen {
     marks: FxHashMap<String, Mark>,
     /// The meters that have had rows with another text, and those that have had rows of export.
     meters: [FxHashSet<usize>; 2],
+    /// The commodities that cells name and nothing else.
     commodities: BTreeSet<Commodity>,
-    units: BTreeSet<&'static str>,
+    /// The commodities and units that cells mention at all, each with whether it is a unit.
+    mentions: BTreeSet<(bool, &'static str)>,
 }
 
 /// Watches the columns of text.
@@ -130,10 +132,11 @@ impl<'a> Marks<'a> {
     pub(super) fn contradictions(&self, unit: Unit) -> impl Iterator<Item = String> {
         let (wanted, unit) = (self.wanted.map_or("use", |wanted| wanted.0), unit.name);
         self.columns.iter().filter_map(move |(column, seen)| {
-            let named = seen.commodities.iter().map(|named| named.0);
-            let named = named.filter(|_| self.wanted.is_some());
-            let mut said = named.chain(seen.units.iter().copied());
-            let other = said.find(|&said| said != wanted && said != unit)?;
+            let is_other = |&&(is_unit, said): &&(bool, &str)| match is_unit {
+                true => said != unit,
+                false => self.wanted.is_some() && said != wanted,
+            };
+            let (_, other) = seen.mentions.iter().find(is_other)?;
             let name = quoted(column.name());
             Some(format!(
                 "{name} says {other}, but is read as {wanted} in {unit}"
@@ -144,19 +147,21 @@ impl<'a> Marks<'a> {
 
 impl Seen {
     fn mark(&mut self, cell: &str, column: &Column, is_name: bool) -> Mark {
-        const FILLERS: &str = "natural meter metered interval active net total";
+        const FILLERS: &str = "natural meter metered interval active net total service supply";
         if let Some(&mark) = self.marks.get(cell) {
             return mark;
         }
-        let words = words(cell);
+        let (lower, words) = (words(&cell.to_lowercase()), words(cell));
         // `Gas station` is a name, `Heating: gas` a fact about the house, and `M3` a meter.
         let is_plain = |word: &String| {
             let is_known = is_in_any(word, &[USE, VALUE, EXPORT, FILLERS]);
             is_known || is_in_any(word, &Commodity::NAMES) || Unit::in_any_case(word).is_some()
         };
-        if words.iter().all(is_plain) && !column.mentions("heating heat cooking boiler heizung") {
-            self.commodities.extend(Commodity::named_in(&words));
-        }
+        let is_fact = column.mentions("heating heat cooking boiler heizung");
+        let named = Commodity::named_in(&words).filter(|_| !is_fact);
+        self.mentions.extend(named.map(|named| (false, named.0)));
+        self.commodities
+            .extend(named.filter(|_| lower.iter().all(is_plain)));
         let mark = Mark {
             is_export: any_among(&words, EXPORT),
             is_estimate: any_among(&words, "estimated estimate substituted questionable"),
@@ -166,7 +171,7 @@ impl Seen {
             let may_be_unit =
                 cell.len() > 1 && !column.mentions(UNIT) && (!is_name || words.len() > 1);
             let unit = Unit::stated_in(cell).filter(|_| may_be_unit);
-            self.units.extend(unit.map(|unit| unit.name));
+            self.mentions.extend(unit.map(|unit| (true, unit.name)));
         }
         mark
     }

@@ -104,6 +104,8 @@ fn a_word_alone_never_discards_varying_numbers_in_silence() {
     for header in [
         "Flat,Night rate",
         "Gas usage,Night rate",
+        "Gas usage,Electricity this week",
+        "Solar,Electricity group 1",
         "Export (Wh),Low tariff",
     ] {
         let content = beside(header, |at| USED[5 - at].to_string());
@@ -132,6 +134,7 @@ fn rows_of_another_commodity_are_a_question_or_a_warning() {
     };
     for (heading, names) in [
         ("Type", ["Electric usage", "Natural gas usage"]),
+        ("Service", ["Electric service (Wh)", "Gas service (m3)"]),
         ("Sparte", ["Strom", "Wasser"]),
         ("meter", ["electricity", "gas"]),
     ] {
@@ -149,10 +152,12 @@ fn rows_of_another_commodity_are_a_question_or_a_warning() {
         &warnings("", kinds("Type", ["Export", ""])),
         "marked as export",
     );
-    assert_eq!(
-        warnings("", kinds("meter", ["Gas station", "Electric oven"])),
-        [""; 0]
+    assert_says(
+        &warnings("", kinds("meter", ["Gas station", "Electric oven"])),
+        "says gas",
     );
+    let titled = format!("Gas use\n{}", every(60, "Wh", USED));
+    assert_says(&warnings("", titled), "otherwise: \"Gas use\"");
     assert_eq!(warnings("", kinds("Heating", ["Gas", "Electric"])), [""; 0]);
 }
 

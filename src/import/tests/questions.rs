@@ -36,6 +36,7 @@ fn a_sum_is_offered_only_of_parts() {
     for header in [
         "Day rate,Night rate,Export",
         "L1,L2,Total",
+        "Hochtarif,Niedertarif,Wasser",
         "Low tariff,High tariff,Gas",
     ] {
         let content = every(60, header, ["8,4,1", "1,3,9"]);

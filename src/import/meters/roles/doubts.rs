@@ -6,8 +6,8 @@ use crate::import::error::Result;
 use crate::import::keys::TraceKeys;
 use crate::import::notes::{line_of, listed, quoted};
 use crate::import::number::is_missing;
-use crate::import::table::{Column, Content, Table};
-use crate::import::words::{Commodity, END, EXPORT, HANDLED, MULTIPLIER, is_foreign};
+use crate::import::table::{Column, Content, Row, Table};
+use crate::import::words::{Commodity, END, EXPORT, HANDLED, MULTIPLIER, is_foreign, words};
 
 /// A file does not say whether its values have been multiplied already.
 pub(super) fn check_multiplier(table: &Table, keys: &TraceKeys) -> Result<()> {
@@ -64,8 +64,10 @@ pub(super) fn second_table(
     )))
 }
 
-/// A warning if the heading of some `values` names another commodity, or export that no key chose.
+/// A warning if a title or the heading of some `values` names another commodity, or export that
+/// no key chose.
 pub(super) fn contrary_headings(
+    table: &Table,
     values: &[&Column],
     wanted: Option<Commodity>,
     keys: &TraceKeys,
@@ -74,7 +76,12 @@ pub(super) fn contrary_headings(
     let contrary = those(values, |column| {
         is_foreign(column.words(), wanted) || is_export(column)
     });
+    let titles = table.preamble.iter().flat_map(Row::cells);
+    let titles = titles.filter(|title| is_foreign(&words(title), wanted));
     let wanted = wanted.map_or("use", |Commodity(name)| name);
     let label = format!("read as {wanted}, although the heading says otherwise");
-    line_of(&label, contrary.into_iter().map(Column::name))
+    line_of(
+        &label,
+        titles.chain(contrary.iter().map(|column| column.heading.as_str())),
+    )
 }

@@ -170,7 +170,7 @@ impl<'a> Roles<'a> {
                 .err()
                 .map(|doubt| doubt.error.cause),
             doubts::second_table(table, &self.time, &values, keys)?,
-            doubts::contrary_headings(&values, wanted, keys),
+            doubts::contrary_headings(table, &values, wanted, keys),
         ];
         Ok(warnings.into_iter().flatten().collect())
     }

@@ -51,9 +51,19 @@ pub(super) fn find<'a>(
             let is_idle_meter = |column| !is_outdone && has_numbers(column) && is_plain_use(column);
             values.retain(|&column| rows.varies(column) || is_idle_meter(column));
         }
+        let before = values.clone();
         choose_by_words(table, time, wanted, &mut values);
+        // Words alone do not make export or another commodity the winner over the wanted one.
+        let names_wanted =
+            |column: &&Column| wanted.is_some() && Commodity::named_in(column.words()) == wanted;
+        if !values.iter().any(|column| is_wanted(column, wanted))
+            && before.iter().any(names_wanted)
+            && !values.iter().any(names_wanted)
+        {
+            values = before;
+        }
         if values.len() > 1 {
-            return Err(ask_which_value(table, values));
+            return Err(ask_which_value(table, values, wanted));
         }
     }
     if values.is_empty() {
@@ -66,7 +76,11 @@ pub(super) fn find<'a>(
 
 /// Offers a sum only of phases or tariffs, and never one of them alone. Offers several meters only
 /// where no heading speaks against that.
-fn ask_which_value(table: &Table, mut values: Vec<&Column>) -> ImportError {
+fn ask_which_value(
+    table: &Table,
+    mut values: Vec<&Column>,
+    wanted: Option<Commodity>,
+) -> ImportError {
     let is_apart =
         |column: &Column| column.mentions_any(&[EXPORT, SUM]) || column.heading.contains(".8.");
     let kind = |column: &Column| {
@@ -84,15 +98,16 @@ fn ask_which_value(table: &Table, mut values: Vec<&Column>) -> ImportError {
     let both = |list, layout| format!("{}\nlayout = \"{layout}\"", table.key(list));
     let is_part = |column: &Column| is_tariff(column) || channel(column).is_some();
     let parts = those(&values, |column| is_part(column) && !is_apart(column));
-    values.sort_by_key(|column| column.mentions(EXPORT));
+    values.sort_by_key(|column| (!is_wanted(column, wanted), !is_named(column)));
 
     let mut question = table.ask_which("value", &values);
     question.error.fix += "; a list is added up with `layout = \"row-per-reading\"`";
-    if are_one_kind(&parts) {
-        let mut chosen = values.iter();
-        question
-            .answers
-            .retain(|_| chosen.next().is_some_and(|column| !parts.contains(column)));
+    let (adds_up, is_clear) = (are_one_kind(&parts), is_wanted(values[0], wanted));
+    let is_offered =
+        |column| !(adds_up && parts.contains(column) || is_clear && !is_wanted(column, wanted));
+    let mut offered = values.iter().map(is_offered);
+    question.answers.retain(|_| offered.next() == Some(true));
+    if adds_up {
         question = question.offer("value", both(&parts, "row-per-reading"), "both: their sum");
         question.answers.rotate_right(1);
     } else if are_one_kind(&values) {
@@ -111,8 +126,14 @@ fn ask_which_value(table: &Table, mut values: Vec<&Column>) -> ImportError {
 /// Whether a heading is like `Night rate` or `Tariff 2`, and unlike `Unit rate` or `Tariff code`.
 fn is_tariff(column: &Column) -> bool {
     const BANDS: &str = "day night low high peak offpeak normal standard shoulder weekend 1 2 3 4";
-    column.mentions(TARIFF)
-        && (column.mentions(BANDS) || Commodity::named_in(column.words()).is_some())
+    let is_compound = |word: &String| word.len() > 6 && word.replace("ie", "i").ends_with("tarif");
+    let has_band = column.mentions(BANDS) || Commodity::named_in(column.words()).is_some();
+    column.mentions(TARIFF) && has_band || column.words().iter().any(is_compound)
+}
+
+/// Whether the heading names neither export nor another commodity.
+fn is_wanted(column: &Column, wanted: Option<Commodity>) -> bool {
+    !column.mentions(EXPORT) && !is_foreign(column.words(), wanted)
 }
 
 fn is_named(column: &Column) -> bool {
@@ -142,11 +163,9 @@ fn choose_by_words(
         values.retain(|column| !is_foreign(column.words(), wanted));
     }
     // A heading of export or of another commodity wins over none.
-    let is_wanted =
-        |column: &Column| !column.mentions(EXPORT) && !is_foreign(column.words(), wanted);
     if values
         .iter()
-        .any(|column| is_named(column) && is_wanted(column))
+        .any(|column| is_named(column) && is_wanted(column, wanted))
     {
         values.retain(|column| is_named(column) || !column.mentions(QUALIFIER));
     }
@@ -159,11 +178,12 @@ fn choose_by_words(
                 .cells(column)
                 .all(|cell| Moment::parse_number(cell).is_some())
         };
-        is_named(column) || !(column.mentions(TIME) && (any_measured || holds_times()))
+        is_named(column)
+            || !(column.mentions_any(&[TIME, HOURS, MINUTES]) && (any_measured || holds_times()))
     });
     // Any other heading with a unit, such as `Peak (kW)`, may stand beside the readings.
     let mut plain = those(values, |column| {
-        has_unit(column) && is_plain_use(column) && is_wanted(column)
+        has_unit(column) && is_plain_use(column) && is_wanted(column, wanted)
     });
     // The `M3` beside `M2` is a name.
     plain.retain(|column| {

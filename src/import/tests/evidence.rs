@@ -15,7 +15,8 @@ fn beside(header: &str, more: impl Fn(usize) -> String) -> String {
 
 #[test]
 fn a_column_that_cannot_be_readings_is_no_rival() {
-    let columns: [(fn(usize) -> String, &str); 6] = [
+    type Cells = fn(usize) -> String;
+    let columns: [(Cells, &str); 6] = [
         (|_| String::new(), "they are empty"),
         (|_| "-".into(), "they are empty"),
         (|_| "6.9".into(), "they never change"),

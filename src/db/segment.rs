@@ -276,6 +276,9 @@ impl Segment {
     /// Where the operations of one of `others`, or of the next, begin.
     #[inline(always)]
     fn ops_start(&self, other: usize) -> usize {
+        if other == self.others.len() {
+            return self.ops.len();
+        }
         self.others[..other]
             .last()
             .map_or(0, |txn| txn.ops_end as usize)

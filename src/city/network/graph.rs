@@ -79,8 +79,14 @@ impl Graph {
         &self.adjacent[node.index()]
     }
 
+    #[inline]
+    pub(super) fn ends(&self, link: LinkId) -> [NodeId; 2] {
+        self.links[link as usize].ends
+    }
+
+    #[inline]
     pub(super) fn other_end(&self, link: LinkId, node: NodeId) -> NodeId {
-        let [a, b] = self.links[link as usize].ends;
+        let [a, b] = self.ends(link);
         if node == a { b } else { a }
     }
 

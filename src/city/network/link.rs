@@ -27,35 +27,47 @@ impl Transmitter {
 }
 
 /// One direction of a link between fog nodes, and what it has carried. A transmission that is lost
-/// and repeated counts each time.
+/// and repeated counts each time. It fills one line of the cache.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
 pub(in crate::city) struct Lane {
+    pub(super) latency: Span,
+    bits_per_second: f64,
     transmitter: Transmitter,
     pub messages: u64,
     pub bytes: u64,
     pub busy: Span,
     /// A wait lasts until the messages before have been transmitted.
     pub longest_wait: Span,
-    waited_nanos: u128,
+    waited_nanos: f64,
 }
 
 impl Lane {
+    pub(super) fn new(latency: Span, bits_per_second: f64) -> Self {
+        Self {
+            latency,
+            bits_per_second,
+            ..Self::default()
+        }
+    }
+
     /// Returns when the message's last bit leaves.
-    pub(super) fn transmit(&mut self, now: Time, bytes: u64, bits_per_second: f64) -> Time {
+    #[inline]
+    pub(super) fn transmit(&mut self, now: Time, bytes: u64) -> Time {
         let (wait, busy) = (
             self.transmitter.free_at - now,
-            transmission(bytes, bits_per_second),
+            transmission(bytes, self.bits_per_second),
         );
         self.messages += 1;
         self.bytes = self.bytes.saturating_add(bytes);
         self.busy += busy;
         self.longest_wait = self.longest_wait.max(wait);
-        self.waited_nanos += u128::from(wait.as_nanos());
+        self.waited_nanos += wait.as_nanos() as f64;
         self.transmitter.transmit(now, busy)
     }
 
     pub(in crate::city) fn mean_wait_seconds(&self) -> Option<f64> {
-        (self.messages > 0).then(|| self.waited_nanos as f64 / self.messages as f64 / 1e9)
+        (self.messages > 0).then(|| self.waited_nanos / self.messages as f64 / 1e9)
     }
 }
 
@@ -121,7 +133,7 @@ impl Access {
     }
 
     /// When a message that is sent at `now` arrives, however often it is lost on the way.
-    #[inline]
+    #[inline(always)]
     pub(in crate::city) fn carry(&mut self, now: Time, transmitter: &mut Transmitter) -> Time {
         let mut sent = transmitter.transmit(now, self.transmission);
         self.transmissions += 1;

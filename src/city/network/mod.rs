@@ -56,17 +56,11 @@ struct InTransit<P> {
     payload: P,
 }
 
-#[derive(Debug)]
-struct FogLink {
-    edge: Edge,
-    /// From each of the edge's ends, once it has been used. A city may have millions of links.
-    lanes: Option<Box<[Lane; 2]>>,
-}
-
 /// The links between fog nodes, carrying payloads of type `P`.
 #[derive(Debug)]
 pub(super) struct Network<P> {
-    links: Vec<FogLink>,
+    /// By link, from each of its ends.
+    lanes: Vec<[Lane; 2]>,
     router: Router,
     messages: Slab<InTransit<P>>,
     stranded: Vec<MessageId>,
@@ -84,9 +78,9 @@ impl<P> Network<P> {
         let delays = topology.edges.iter().map(|edge| (edge.ends, delay(edge)));
         let graph = Graph::new(topology.vertices.len(), delays);
         let usc_fogs = topology.fogs().len() - topology.pub_fogs().len();
-        let link = |&edge| FogLink { edge, lanes: None };
+        let lanes = |edge: &Edge| [Lane::new(edge.latency, edge.bits_per_second); 2];
         Self {
-            links: topology.edges.iter().map(link).collect(),
+            lanes: topology.edges.iter().map(lanes).collect(),
             router: Router::new(graph, usc_fogs, topology.direct),
             messages: Slab::new(),
             stranded: Vec::new(),
@@ -109,9 +103,8 @@ impl<P> Network<P> {
 
     /// Each direction of each link, with its sender and its receiver.
     pub(super) fn lanes(&self) -> impl Iterator<Item = ([NodeId; 2], Lane)> {
-        self.links.iter().flat_map(|link| {
-            let [a, b] = link.edge.ends;
-            let [forth, back] = link.lanes.as_deref().copied().unwrap_or_default();
+        (0..).zip(&self.lanes).flat_map(|(link, &[forth, back])| {
+            let [a, b] = self.router.graph().ends(link);
             [([a, b], forth), ([b, a], back)]
         })
     }
@@ -161,14 +154,14 @@ impl<P> Network<P> {
             return Progress::Stranded;
         };
 
-        let FogLink { edge, lanes } = &mut self.links[next as usize];
-        let lane = &mut lanes.get_or_insert_default()[usize::from(route.at == edge.ends[1])];
-        let sent = lane.transmit(now, message.bytes, edge.bits_per_second);
+        let is_back = route.at == self.router.graph().ends(next)[1];
+        let lane = &mut self.lanes[next as usize][usize::from(is_back)];
+        let sent = lane.transmit(now, message.bytes);
         if medium.loses() {
             return Progress::Due(sent + medium.resend(), id);
         }
         message.crossing = Some(next);
-        Progress::Due(sent + edge.latency + medium.jitter(), id)
+        Progress::Due(sent + lane.latency + medium.jitter(), id)
     }
 
     /// Begins an outage. Those of one component may overlap; returns whether it was up.

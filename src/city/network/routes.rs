@@ -15,7 +15,6 @@
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::graph::{Component, Graph, LinkId, NO_LINK, Over};
 use crate::db::NodeId;
@@ -31,18 +30,31 @@ pub(super) struct Route {
     pub to: NodeId,
     /// Whether a usc_fog sent it, so that its way comes from a tree of routes from where it is.
     outward: bool,
-    /// The next link last.
-    links: SmallVec<[LinkId; 4]>,
+    /// Its next two links, or [`NO_LINK`]. They stand here so that a hop need not wait for `rest`.
+    ahead: [LinkId; 2],
+    /// The links after those, in reverse.
+    rest: Vec<LinkId>,
     is_detour: bool,
-    /// The number of changes when `links` were last known to be right.
+    /// The number of changes when its links were last known to be right.
     checked: u64,
 }
 
 impl Route {
     /// Takes it over the link that [`Router::next_link`] gave.
+    #[inline]
     pub(super) fn cross(&mut self, link: LinkId, graph: &Graph) {
         self.at = graph.other_end(link, self.at);
-        self.links.pop();
+        self.shift();
+    }
+
+    #[inline]
+    fn shift(&mut self) {
+        self.ahead = [self.ahead[1], self.rest.pop().unwrap_or(NO_LINK)];
+    }
+
+    fn is_usable(&self, graph: &Graph) -> bool {
+        let mut links = self.ahead.iter().chain(&self.rest);
+        links.all(|&link| link == NO_LINK || graph.is_usable(link))
     }
 }
 
@@ -73,16 +85,18 @@ impl Trees {
             };
             search(graph, root, over)
         });
-        route.links.clear();
+        route.rest.clear();
         while let link = tree[node.index()]
             && link != NO_LINK
         {
-            route.links.push(link);
+            route.rest.push(link);
             node = graph.other_end(link, node);
         }
         if !outward {
-            route.links.reverse();
+            route.rest.reverse();
         }
+        route.shift();
+        route.shift();
         let is_full = self.roots.len() * graph.nodes() > most_links;
         if let Some(oldest) = self.roots.pop_front_if(|_| is_full) {
             self.trees.remove(&oldest);
@@ -146,7 +160,8 @@ impl Router {
             at: from,
             to,
             outward: from.index() < self.usc_fogs,
-            links: SmallVec::new(),
+            ahead: [NO_LINK; 2],
+            rest: Vec::new(),
             is_detour: false,
             checked: self.changes,
         }
@@ -166,21 +181,19 @@ impl Router {
             let link = self.graph.tree_to(route.to, Over::UsableLinks)[route.at.index()];
             return (link != NO_LINK).then_some(link);
         }
-        let holds = route.checked == self.changes || (!route.is_detour && self.is_usable(route));
-        if route.links.is_empty() || !holds {
+        let holds =
+            route.checked == self.changes || (!route.is_detour && route.is_usable(&self.graph));
+        if route.ahead[0] == NO_LINK || !holds {
             self.plan(route);
         }
         route.checked = self.changes;
-        route.links.last().copied()
-    }
-
-    fn is_usable(&self, route: &Route) -> bool {
-        route.links.iter().all(|&link| self.graph.is_usable(link))
+        Some(route.ahead[0]).filter(|&link| link != NO_LINK)
     }
 
     fn plan(&mut self, route: &mut Route) {
         let graph = &self.graph;
-        route.links.clear();
+        route.ahead = [NO_LINK; 2];
+        route.rest.clear();
         route.is_detour = true;
         if !(graph.is_up(route.at) && graph.is_up(route.to)) {
             return;
@@ -191,11 +204,12 @@ impl Router {
                 let search = || graph.distances(usc_fog, Over::UsableLinks);
                 self.distances[usc_fog.index()].get_or_insert_with(search)[route.to.index()]
             });
-            return route.links.extend(link);
+            route.ahead[0] = link.unwrap_or(NO_LINK);
+            return;
         }
         self.intact
             .fill(route, graph, Over::AllLinks, self.most_tree_links);
-        route.is_detour = !self.is_usable(route);
+        route.is_detour = !route.is_usable(graph);
         if route.is_detour {
             self.detours
                 .fill(route, graph, Over::UsableLinks, self.most_tree_links);

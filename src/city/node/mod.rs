@@ -145,6 +145,7 @@ impl Node {
             Job::Turn => self.begin_turn(),
             job => {
                 planner(job, &mut self.plan);
+                self.plan.prefetch(&self.database);
                 self.costs.of_transaction(self.plan.footprint())
             }
         };

@@ -1,5 +1,7 @@
 //! A transaction about to run, and running it.
 
+use prefetch_index::prefetch_index;
+
 use super::costs::Footprint;
 use crate::city::measure::Truth;
 use crate::db::{
@@ -88,6 +90,13 @@ impl Plan {
             operations: self.bulk().len() + self.ops.len(),
             bytes: record_bytes(self.bulk().len(), &self.ops),
             writes: self.ops.iter().any(Op::is_write),
+        }
+    }
+
+    /// Starts to draw its items into the cache, for the commit.
+    pub(crate) fn prefetch(&self, database: &[Value]) {
+        for item in self.ops.iter().filter_map(Op::item) {
+            prefetch_index(database, item.index());
         }
     }
 

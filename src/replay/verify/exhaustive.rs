@@ -6,9 +6,8 @@
 //! choice is a *departure*: an early alert, a commit in the middle of a scan, or a message that
 //! overtakes, is held back or is repeated. The *size* of a schedule is its updates plus its departures.
 //!
-//! Bounding the departures follows Emmi, Qadeer and Rakamarić, "Delay-bounded scheduling" (POPL
-//! 2011): it keeps the number of orders polynomial in their length. A strategy's state cannot be
-//! copied, so each schedule is run from its start.
+//! Bounding the departures, known as delay bounding, keeps the number of orders polynomial in their
+//! length. A strategy's state cannot be copied, so each schedule is run from its start.
 
 use super::{Counterexample, trial};
 use crate::db::{Formula, ItemId, Kind, NodeId, Source, TxnId};

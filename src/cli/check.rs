@@ -1,12 +1,14 @@
 //! `fogmend check`.
 
 use std::fmt::Write;
+use std::io;
 
 use super::arguments::Input;
 use super::console;
+use crate::city::forecast::Forecast;
 use crate::city::{Simulation, workload};
 use crate::files::Error;
-use crate::report::{about, counted};
+use crate::report::{about, counted, quantity, significant};
 use crate::scenario::Scenario;
 use crate::sweep::Sweep;
 
@@ -17,10 +19,17 @@ use crate::sweep::Sweep;
 pub(super) struct Args {
     #[command(flatten)]
     input: Input,
+    /// Print the terms of the forecast as JSON, for the script that fits their prices
+    #[arg(long, hide = true)]
+    terms: bool,
 }
 
-pub(super) fn run(Args { input }: &Args) -> Result<(), Error> {
+pub(super) fn run(Args { input, terms }: &Args) -> Result<(), Error> {
     let scenario = input.load(&[])?;
+    if *terms {
+        let json = serde_json::to_string(&Forecast::new(scenario.settings()));
+        return Ok(console::print(json.map_err(io::Error::from)?)?);
+    }
     let city = Simulation::new(&scenario)?.describe();
     let sweep = Sweep::new(&scenario)?;
 
@@ -49,7 +58,13 @@ fn describe_sweep(scenario: &Scenario, sweep: &Sweep) -> Vec<String> {
             .iter()
             .map(|value| value.text.as_str())
             .collect();
-        format!("{}: {}", axis.key, values.join(", "))
+        match &values[..] {
+            [first, .., last] if !plan.is_crossed(axis) => {
+                let samples = counted(plan.samples.len() as u64, "sample");
+                format!("{}: {samples} from {first} to {last}", axis.key)
+            }
+            _ => format!("{}: {}", axis.key, values.join(", ")),
+        }
     });
     let cost = format!(
         "{} with {} each: {}",
@@ -61,27 +76,51 @@ fn describe_sweep(scenario: &Scenario, sweep: &Sweep) -> Vec<String> {
 }
 
 fn describe_cost(scenario: &Scenario, sweep: &Sweep) -> Vec<String> {
-    let total = |point: &Scenario| -> f64 {
-        let parts = workload(point.settings());
-        parts.iter().map(|(_, count)| count).sum()
-    };
-    let parts = workload(scenario.settings());
-    let parts = Vec::from_iter(
-        parts
-            .iter()
-            .map(|(purpose, count)| format!("{} for {purpose}", about(*count))),
-    );
-    let plan = scenario.plan();
-    let points = || sweep.points().iter().map(total);
+    let run = Forecast::new(scenario.settings());
+    let parts = workload(scenario.settings()).into_iter();
+    let parts = parts.map(|(purpose, count)| format!("{} for {purpose}", about(count)));
+
+    let points = sweep.points().iter();
+    let points = Vec::from_iter(points.map(|point| Forecast::new(point.settings())));
+    let replications = f64::from(scenario.plan().replications);
+    let all_runs = |of: fn(&Forecast) -> f64| replications * points.iter().map(of).sum::<f64>();
+    let largest = |of: fn(&Forecast) -> f64| points.iter().map(of).fold(0.0, f64::max);
     vec![
-        format!("one run: about {} transactions", about(total(scenario))),
-        format!("  {}", parts.join(", ")),
+        format!("one run: about {} transactions", about(run.transactions)),
+        format!("  {}", Vec::from_iter(parts).join(", ")),
         format!(
-            "a sweep: about {}, and {} in its largest run",
-            about(points().sum::<f64>() * f64::from(plan.replications)),
-            about(points().fold(0.0, f64::max)),
+            "  recovery scans roughly {} records, and runs {} transactions again",
+            about(run.records_scanned),
+            about(run.transactions_reexecuted)
         ),
-        "a core simulates some millions a second; frequent attacks and long IDS delays slow it"
-            .into(),
+        format!(
+            "  about {} and {} of memory",
+            time(run.start_seconds() + run.run_seconds()),
+            memory(run.peak_bytes())
+        ),
+        format!(
+            "a sweep: about {} transactions",
+            about(all_runs(|point| point.transactions))
+        ),
+        format!(
+            "  about {} on one core; its longest run {}, and up to {} for each job",
+            time(largest(Forecast::start_seconds) + all_runs(Forecast::run_seconds)),
+            time(largest(Forecast::run_seconds)),
+            memory(largest(Forecast::peak_bytes))
+        ),
+        "time and memory are for a recent server, and usually right within a factor of 3".into(),
     ]
+}
+
+/// In seconds, which a script can read, and in a larger unit too if there are many.
+fn time(seconds: f64) -> String {
+    match seconds {
+        ..10.0 => format!("{} s", significant(seconds, 2)),
+        ..120.0 => format!("{} s", about(seconds)),
+        _ => format!("{} s ({})", about(seconds), quantity(seconds, "s")),
+    }
+}
+
+fn memory(bytes: f64) -> String {
+    format!("{} MiB", about(bytes / f64::from(1 << 20)))
 }

@@ -41,6 +41,10 @@ pub(crate) enum Purpose {
 }
 
 impl Class {
+    pub(crate) fn is_custom(&self) -> bool {
+        matches!(self.purpose, Purpose::Custom(_))
+    }
+
     /// Of each one.
     pub(crate) fn operations(&self) -> f64 {
         self.reads + self.writes

@@ -30,3 +30,20 @@ fn a_huge_list_is_refused_within_a_gibibyte() {
         assert!(told.contains("limit of 4 million") && told.len() < 1000);
     }
 }
+
+#[test]
+fn attacks_count_in_the_forecast_of_transactions_time_and_memory() {
+    let desk = Desk::with("city.toml", "utilities.electricity.meters = 100");
+    let figures = |rate| {
+        let printed = desk.run(&format!("check city.toml --set attacks.rate={rate}"));
+        let numbers = |words| -> Vec<f64> {
+            let line = printed.lines().find(|line| line.contains(words));
+            let words = line.expect(&printed).split(' ');
+            Vec::from_iter(words.filter_map(|word| word.replace(',', "").parse().ok()))
+        };
+        [numbers("one run: "), numbers("of memory")].concat()
+    };
+    let (calm, stormy) = (figures("0/h"), figures("5/s"));
+    assert!((430_000.0..460_000.0).contains(&stormy[0]), "{stormy:?}");
+    assert!(stormy[1] > 10.0 * calm[1] && stormy[2] > 3.0 * calm[2]);
+}

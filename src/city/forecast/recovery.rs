@@ -24,8 +24,8 @@ pub(super) struct Recovery<'a> {
     traffic: &'a Traffic<'a>,
     pub strategy: Builtin,
     classes: Vec<Handled<'a>>,
-    /// How many times a node takes part in a recovery.
-    pub visits: f64,
+    /// How many times a pub_fog takes part in a recovery, and a usc_fog.
+    pub visits: [f64; 2],
     /// The age of the oldest attack at its alert, in seconds.
     pub oldest: f64,
 }
@@ -72,16 +72,18 @@ impl<'a> Recovery<'a> {
                 uncached,
             }
         };
-        let all_nodes = traffic.nodes(PubFog) + traffic.nodes(UscFog);
-        let visits = cases().map(|(alert, damage)| match strategy {
-            Builtin::Rollback => alert.weight * all_nodes,
-            _ => alert.weight * damage.nodes,
+        let visits = [PubFog, UscFog].map(|kind| {
+            let visits = cases().map(|(alert, damage)| match strategy {
+                Builtin::Rollback => alert.weight * traffic.nodes(kind),
+                _ => alert.weight * damage.nodes(kind),
+            });
+            visits.sum()
         });
         Self {
             traffic,
             strategy,
             classes: traffic.classes.iter().map(handled).collect(),
-            visits: visits.sum(),
+            visits,
             oldest: alerts.oldest,
         }
     }
@@ -110,14 +112,16 @@ impl<'a> Recovery<'a> {
                 + handled.executed * (transaction + operation * (operations + handled.class.writes))
                 + handled.uncached * (seek + byte * handled.class.log_bytes() as f64)
         });
-        // A turn commits if it has met something to change.
+        // A turn commits if it has met something to change, and a visit has two passes that do.
+        let passes = 2.0 * self.visits[usize::from(kind == UscFog)];
         let turns = on_kind(&|handled| handled.scanned) / f64::from(settings.recovery.slice);
-        let commits = turns.min(on_kind(&|handled| handled.executed));
+        let commits = passes + turns.min(on_kind(&|handled| handled.executed));
         let scale = match kind {
             PubFog => 1.0,
             UscFog => processor.usc_fog_scale,
         };
-        let seconds = (work + commits * storage.commit.as_secs_f64()) * scale;
+        let seconds =
+            (work + passes * transaction + commits * storage.commit.as_secs_f64()) * scale;
         seconds / self.traffic.nodes(kind) / self.traffic.seconds
     }
 }

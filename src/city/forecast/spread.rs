@@ -44,8 +44,8 @@ pub(super) struct Damage {
     custom: f64,
     /// The log that holds damage, summed over the pub_fogs and over the usc_fogs.
     logs: [f64; 2],
-    /// How many nodes it has reached.
-    pub nodes: f64,
+    /// How many of each it has reached.
+    nodes: [f64; 2],
 }
 
 impl Spread {
@@ -113,7 +113,10 @@ impl Spread {
             tariffs,
             custom,
             logs: [on_victim + reached * age / 2.0, demand],
-            nodes: 1.0 + reached + f64::from(demand > 0.0),
+            nodes: [
+                f64::from(on_victim > 0.0) + reached,
+                f64::from(demand > 0.0),
+            ],
         }
     }
 
@@ -141,6 +144,10 @@ impl Damage {
             (Purpose::Tariff | Purpose::Forward, _) | (Purpose::Bill, UscFog) => self.tariffs,
             (Purpose::Custom(_), _) => self.custom,
         }
+    }
+
+    pub(super) fn nodes(&self, kind: FogKind) -> f64 {
+        self.nodes[usize::from(kind == UscFog)]
     }
 
     /// The seconds of log from the first damage on, summed over the nodes of a kind.

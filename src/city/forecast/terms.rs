@@ -65,7 +65,7 @@ pub(super) fn run_seconds(traffic: &Traffic<'_>, recovery: &Recovery<'_>) -> Vec
         Term("remote requests", requests, 1.2e-6),
         Term("their hops", hops, 9e-8),
         Term("incidents", incidents(settings), 5.4e-6),
-        Term("visits of recovery", recovery.visits, 1e-5),
+        Term("visits of recovery", recovery.visits.iter().sum(), 1e-5),
         Term("scanned records", scanned, 3.3e-9),
         Term("damaged operations", damaged, 8.5e-8),
         Term("rolled back, but for readings", rolled_back, 1e-7),

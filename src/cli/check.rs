@@ -8,7 +8,7 @@ use super::console;
 use crate::city::forecast::Forecast;
 use crate::city::{Simulation, workload};
 use crate::files::Error;
-use crate::report::{about, counted, quantity, significant};
+use crate::report::{about, counted};
 use crate::scenario::Scenario;
 use crate::sweep::Sweep;
 
@@ -78,6 +78,7 @@ fn describe_sweep(scenario: &Scenario, sweep: &Sweep) -> Vec<String> {
 fn describe_cost(scenario: &Scenario, sweep: &Sweep) -> Vec<String> {
     let run = Forecast::new(scenario.settings());
     let parts = workload(scenario.settings()).into_iter();
+    let parts = parts.filter(|&(_, count)| count >= 0.5);
     let parts = parts.map(|(purpose, count)| format!("{} for {purpose}", about(count)));
 
     let points = sweep.points().iter();
@@ -115,9 +116,10 @@ fn describe_cost(scenario: &Scenario, sweep: &Sweep) -> Vec<String> {
 /// In seconds, which a script can read, and in a larger unit too if there are many.
 fn time(seconds: f64) -> String {
     match seconds {
-        ..10.0 => format!("{} s", significant(seconds, 2)),
-        ..120.0 => format!("{} s", about(seconds)),
-        _ => format!("{} s ({})", about(seconds), quantity(seconds, "s")),
+        ..10.0 => format!("{:.1} s", seconds.max(0.1)),
+        ..300.0 => format!("{} s", about(seconds)),
+        ..18_000.0 => format!("{} s ({} min)", about(seconds), about(seconds / 60.0)),
+        _ => format!("{} s ({} h)", about(seconds), about(seconds / 3600.0)),
     }
 }
 

@@ -67,8 +67,9 @@ impl Alerts {
         let mut batch = (listed / -(-listed).exp_m1()).max(1.0);
         if is_global {
             // So do those that come during a rollback, which takes about as long as the work it redoes.
+            let per_second = detections / (end + ids.delay.mean().as_secs_f64());
             for _ in 0..20 {
-                batch = batch.max(detections / end * oldest_of(batch) * load);
+                batch = batch.max(per_second * oldest_of(batch) * load);
             }
         }
         let batch = batch.min(detections).max(1.0);

@@ -102,6 +102,7 @@ def chosen_cases():
     yield synthetic, {"items.cell.count": 300_000}
     yield workload("smallbank"), {DELAY: "30min", "duration": "3h"}
     yield workload("trading"), {"duration": "2d"}
+    yield workload("trading"), {RATE: "300/h", "duration": "4h"}
 
 
 def random_cases(draw):
@@ -145,7 +146,7 @@ def terms(case):
 def measure(case):
     """Seconds and bytes. A run is stopped after 30 seconds, and then counts as that long."""
     limited = ["sh", "-c", 'ulimit -t 30; exec "$@"', "sh"] + command("run", case)
-    process = subprocess.Popen(limited, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(limited, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     assert os.WIFSIGNALED(status) or status == 0, case[1]
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024

@@ -7,7 +7,7 @@ use petgraph::algo::dijkstra;
 use petgraph::graph::UnGraph;
 use serde::Serialize;
 
-use super::recovery::Recovery;
+use super::recovery::{Handled, Recovery};
 use super::spread::custom_items;
 use super::traffic::{Traffic, expected_attacks};
 use crate::import::Backbone;
@@ -46,7 +46,11 @@ pub(super) fn run_seconds(traffic: &Traffic<'_>, recovery: &Recovery<'_>) -> Vec
         traffic.total(|class| f64::from(class.is_custom()) * class.operations());
     let links = traffic.nodes(PubFog) * traffic.nodes(UscFog);
     let scanned = recovery.total(|handled| handled.scanned);
-    let damaged = recovery.total(|handled| handled.damaged * handled.class.operations());
+    let [damaged, damaged_custom] = [false, true].map(|custom| {
+        recovery.total(|&Handled { class, damaged, .. }| {
+            f64::from(class.is_custom() == custom) * damaged * class.operations()
+        })
+    });
     let rolled_back = match recovery.strategy {
         Builtin::Rollback => {
             recovery.total(|handled| f64::from(!is_reading(handled.class)) * handled.scanned)
@@ -68,6 +72,7 @@ pub(super) fn run_seconds(traffic: &Traffic<'_>, recovery: &Recovery<'_>) -> Vec
         Term("visits of recovery", recovery.visits.iter().sum(), 1e-5),
         Term("scanned records", scanned, 3.3e-9),
         Term("damaged operations", damaged, 8.5e-8),
+        Term("damaged custom operations", damaged_custom, 2e-7),
         Term("rolled back, but for readings", rolled_back, 1e-7),
     ]
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use indexmap::IndexMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::number::Scale;
+use super::number::{DecimalMark, Scale};
 use crate::files::text::Encoding;
 use crate::units::{LengthUnit, Unit};
 
@@ -151,24 +151,6 @@ impl fmt::Display for DateOrder {
             Self::Dmy => "day-first",
             Self::Mdy => "month-first",
             Self::Ymd => "year-first",
-        })
-    }
-}
-
-/// What stands between the whole part of a number and its fraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum DecimalMark {
-    #[serde(rename = ".", alias = "point")]
-    Point,
-    #[serde(rename = ",", alias = "comma")]
-    Comma,
-}
-
-impl fmt::Display for DecimalMark {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Point => "a decimal point",
-            Self::Comma => "a decimal comma",
         })
     }
 }

@@ -5,12 +5,9 @@
 //! with all its [`questions`] and the keys that answer them. `docs/inputs.md` is the user's manual.
 //!
 //! ```text
-//!           formats          meters      a Trace: whole Wh or litres for each meter and time
-//! a file ──────────► Table ─┬──────────►
-//!       │                   └──────────► Positions
-//!       │   formats          positions
-//!       └──────────► Graph ────────────► a Backbone
-//!                            graph
+//! a file ── formats ─┬─ a table ─┬─ meters ──── a Trace: whole Wh or litres by meter and time
+//!                    │           └─ positions ─ Positions
+//!                    └─ a graph ─── graph ───── a Backbone
 //! ```
 //!
 //! Only [`formats`] knows how a file is written. It gives a [`table`] or a graph, and the stages

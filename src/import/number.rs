@@ -1,8 +1,9 @@
 //! Numbers as spreadsheets and exports spell them, read exactly.
 
+use std::fmt;
+
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::keys::DecimalMark;
 use crate::files::InputError;
 
 /// The decimal places of a fixed-point value.
@@ -11,6 +12,24 @@ pub(super) const PLACES: i32 = 15;
 pub(super) const ONE: i128 = 10_i128.pow(PLACES as u32);
 /// The digits that are kept of a longer number.
 const PRECISION: i64 = 10_i64.pow(18);
+
+/// What stands between the whole part of a number and its fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum DecimalMark {
+    #[serde(rename = ".", alias = "point")]
+    Point,
+    #[serde(rename = ",", alias = "comma")]
+    Comma,
+}
+
+impl fmt::Display for DecimalMark {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Point => "a decimal point",
+            Self::Comma => "a decimal comma",
+        })
+    }
+}
 
 /// `digits` × 10^`exponent`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

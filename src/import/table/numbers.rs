@@ -2,9 +2,8 @@
 
 use super::stream::Table;
 use crate::import::error::{ImportError, Result, ask, toml_text};
-use crate::import::keys::DecimalMark;
 use crate::import::notes::quoted;
-use crate::import::number::{Decimal, is_number, mark_shown_by};
+use crate::import::number::{Decimal, DecimalMark, is_number, mark_shown_by};
 use crate::units::Unit;
 
 /// Reads the numbers in some columns, and finds the decimal mark when one first depends on it.

@@ -6,8 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::evidence::those;
 use crate::import::error::Result;
-use crate::import::keys::DecimalMark;
-use crate::import::number::{Decimal, ONE};
+use crate::import::number::{Decimal, DecimalMark, ONE};
 use crate::import::table::{Column, Content, Filter, Table};
 use crate::units::Unit;
 

@@ -7,12 +7,11 @@
 //! can find [the next that does](Log::next_touching), and [tally](Log::tally) those before it for
 //! the price, without unpacking any.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 use std::ops::Range;
 
-use smallvec::SmallVec;
-
 use super::segment::Segment;
+use super::users::Users;
 use super::{BulkRead, Formula, ItemSet, Kind, Op, Record, Source, StoredReading, Tally, TxnId};
 use crate::kernel::Time;
 
@@ -28,11 +27,7 @@ pub struct Log {
     full: VecDeque<Segment>,
     /// The segment being filled, which always has room.
     last: Segment,
-    /// The transactions that used each remote value. Dropped ones are swept out now and then.
-    /// Values arrive nearly in order, so a tree's busy nodes stay in the cache.
-    users: BTreeMap<Source, SmallVec<[TxnId; 1]>>,
-    /// How many values the last sweep left in `users`.
-    swept: usize,
+    users: Users,
 }
 
 /// Unlike a closure, it is sure to be inlined, so a record is unpacked in place and never copied.
@@ -104,7 +99,7 @@ impl Log {
 
     /// The committed transactions that used a value from another node, in order.
     pub fn users(&self, source: Source) -> &[TxnId] {
-        let users = self.users.get(&source).map_or(&[][..], |users| users);
+        let users = self.users.of(source);
         &users[users.partition_point(|&user| user < self.start())..]
     }
 
@@ -185,7 +180,7 @@ impl Log {
         debug_assert!(bulk.is_none() || matches!(formula, Formula::Add { .. }));
         let id = self.end();
         for source in ops.iter().filter_map(Op::source) {
-            self.users.entry(source).or_default().push(id);
+            self.users.add(source, id);
         }
         self.last.push_other(time, kind, formula, bulk, ops);
         self.close_if_full(time);
@@ -228,11 +223,7 @@ impl Log {
         while self.segment(1).after() < time && self.full.pop_front().is_some() {
             self.dropped += Segment::CAPACITY as u64;
         }
-        if self.users.len() > 2 * self.swept {
-            let first = TxnId(self.dropped);
-            self.users.retain(|_, users| users.last() >= Some(&first));
-            self.swept = self.users.len();
-        }
+        self.users.sweep(TxnId(self.dropped));
     }
 }
 
@@ -466,7 +457,7 @@ mod tests {
                 Some(source(first.0))
             );
         }
-        assert!(log.users.len() < 1_000 && log.full.len() < 5);
+        assert!(log.users.of(source(9_000)).is_empty() && log.full.len() < 5);
     }
 
     #[test]

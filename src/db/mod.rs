@@ -24,6 +24,7 @@ mod record;
 mod segment;
 mod tally;
 mod txn_map;
+mod users;
 
 pub(crate) use bulk::{BulkRead, ItemList};
 pub use execution::Execution;

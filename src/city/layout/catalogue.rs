@@ -41,6 +41,7 @@ pub(crate) struct Catalogue {
     services: Vec<Service>,
     /// By [`MeterId`].
     homes: Vec<Account>,
+    /// The same. It is kept only if a node can fail, as no meter looks for another pub_fog otherwise.
     positions: Vec<[f32; 2]>,
     /// The accounts that meters have opened elsewhere while their own pub_fog was down.
     away: FxHashMap<MeterId, Vec<Account>>,
@@ -66,6 +67,7 @@ impl Catalogue {
             registers: vec![register; topology.fogs().len()],
             pub_fogs: RTree::bulk_load(topology.pub_fogs().map(site).collect()),
         };
+        let can_fail = settings.failures.nodes.0 > 0.0 || !settings.failures.scripted.is_empty();
         let mut with_room = catalogue.pub_fogs.clone();
         for (id, utility) in settings.utilities.iter().enumerate() {
             let first = catalogue.homes.len() as u32;
@@ -87,7 +89,9 @@ impl Catalogue {
                     .expect("a scenario has room for its meters");
                 let account = catalogue.open(meter, nearest.data);
                 catalogue.homes.push(account);
-                catalogue.positions.push(point.map(|km| km as f32));
+                if can_fail {
+                    catalogue.positions.push(point.map(|km| km as f32));
+                }
                 if catalogue.registers[nearest.data.index()].meters.len()
                     == settings.city.capacity as usize
                 {

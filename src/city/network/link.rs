@@ -112,7 +112,7 @@ impl Medium {
 #[derive(Debug)]
 pub(in crate::city) struct Access {
     pub medium: Medium,
-    transmission: Span,
+    pub transmission: Span,
     message_bytes: u64,
     transmissions: u64,
 }

@@ -33,6 +33,7 @@ pub(crate) struct Meters {
 struct Feed {
     readings: Readings,
     first_meter: u32,
+    /// By meter. There are none if each reading has left before its meter sends the next.
     transmitters: Vec<Transmitter>,
     access: Access,
     sent: u64,
@@ -42,13 +43,18 @@ struct Feed {
 impl Meters {
     pub(crate) fn new(settings: &Settings, layout: &Layout) -> Self {
         let access = |name: &str| Access::new(&settings.network, stream(settings.seed, name));
-        let feed = |(id, utility): (usize, &Utility)| Feed {
-            readings: Readings::new(utility, settings),
-            first_meter: layout.catalogue.meters_of(id).start,
-            transmitters: vec![Transmitter::default(); utility.meters as usize],
-            access: access(&format!("links of {}", utility.name)),
-            sent: 0,
-            metered: 0,
+        let feed = |(id, utility): (usize, &Utility)| {
+            let access = access(&format!("links of {}", utility.name));
+            let can_queue = utility.trace.is_some() || utility.interval < access.transmission;
+            let queues = if can_queue { utility.meters } else { 0 };
+            Feed {
+                readings: Readings::new(utility, settings),
+                first_meter: layout.catalogue.meters_of(id).start,
+                transmitters: vec![Transmitter::default(); queues as usize],
+                access,
+                sent: 0,
+                metered: 0,
+            }
         };
         Self {
             feeds: settings.utilities.iter().enumerate().map(feed).collect(),
@@ -80,9 +86,9 @@ impl Meters {
         {
             feed.sent += 1;
             feed.metered = feed.metered.saturating_add(amount.into());
-            let arrival = feed
-                .access
-                .carry(time, &mut feed.transmitters[meter as usize]);
+            let mut idle = Transmitter::default();
+            let transmitter = feed.transmitters.get_mut(meter as usize);
+            let arrival = feed.access.carry(time, transmitter.unwrap_or(&mut idle));
             let account = layout.catalogue.home(MeterId(feed.first_meter + meter));
             events.schedule(arrival, Event::Reading { account, amount });
             nodes[account.node.index()].prefetch(account);

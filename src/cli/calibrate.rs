@@ -15,7 +15,7 @@ const GOOD_ERROR: f64 = 0.3;
     fogmend calibrate > measured.toml\n  \
     fogmend calibrate /media/sd-card")]
 pub(super) struct Args {
-    /// A folder on the disk to measure; it needs about 200 MB free, and is left as it was
+    /// A folder on the disk to measure; it needs up to 400 MB free, and is left as it was
     #[arg(default_value = ".")]
     dir: PathBuf,
     /// Measure for a few seconds on a small log, for rough figures

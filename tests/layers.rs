@@ -44,13 +44,16 @@ fn modules_depend_one_way() {
         assert!(!files.is_empty(), "{layer}");
         for file in files {
             let text = fs::read_to_string(&file).unwrap();
-            for path in text.split("crate::").skip(1) {
+            let code = text
+                .lines()
+                .filter(|line| !line.trim_start().starts_with("//"));
+            for path in code.flat_map(|line| line.split("crate::").skip(1)) {
                 let allowed = |earlier: &&str| path.starts_with(earlier);
                 assert!(
                     LAYERS[..=place].iter().any(allowed),
                     "{} uses crate::{}",
                     file.display(),
-                    path.lines().next().unwrap()
+                    path
                 );
             }
         }

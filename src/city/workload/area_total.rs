@@ -35,11 +35,8 @@ impl Transaction for AreaTotal {
     }
 
     fn start(&mut self, area: u32, layout: &Layout, _: Time) -> (NodeId, Requests) {
-        let node = layout
-            .topology
-            .pub_fogs()
-            .nth(area as usize / self.utilities);
-        (node.expect("an area has a pub_fog"), Requests::new())
+        let node = layout.topology.usc_fog_count() + area / self.utilities as u32;
+        (NodeId(node as u16), Requests::new())
     }
 
     fn plan(&self, run: Run<'_>, plan: &mut Plan) {

@@ -111,6 +111,17 @@ impl Commodity {
         "water wasser eau agua acqua",
     ];
 
+    /// The commodity whose initial is all of a `cell`, under a `heading` that can mean one.
+    pub(crate) fn coded_in(cell: &str, heading: &[String]) -> Option<Self> {
+        let mut all = ["electricity", "gas", "water"].into_iter();
+        let coded = all.find(|name| cell.eq_ignore_ascii_case(&name[..1]))?;
+        any_among(
+            heading,
+            "commodity fuel utility service type carrier medium sparte",
+        )
+        .then_some(Self(coded))
+    }
+
     /// The one commodity that some words name.
     pub(crate) fn named_in(words: &[String]) -> Option<Self> {
         let mut named = Self::NAMES

@@ -19,8 +19,10 @@ use crate::import::words::is_among;
 
 const COLUMNS: &str = "meter start end value quality unit flow commodity channel";
 /// The `uom` codes. Some cannot be converted, and are here so that a message can name them.
-const UNITS: &str = "31=J 38=W 42=m3 61=VA 71=VAh 72=Wh 73=VArh 119=ft3 125=m3/h 128=gal \
+const UNITS: &str = "31=J 38=Wh 42=m3 61=VA 71=VAh 72=Wh 73=VArh 119=ft3 125=m3 128=gal \
     130=impgal 132=Btu 134=L 169=therms";
+/// The codes of W and m³/h. Each such value is multiplied by its own duration, which gives the unit above.
+const PER_HOUR: [i64; 2] = [38, 125];
 
 pub(super) fn source(text: &str) -> Result<Source> {
     let document = xml::parse(text)?;
@@ -76,7 +78,7 @@ pub(super) fn source(text: &str) -> Result<Source> {
             end = start.zip(length).map(|(start, length)| start + length);
             // A digit makes sure that a reading without a time is refused, and not skipped.
             let [start, end] = [start, end].map(|time| time.map_or("0".into(), |at| zone.show(at)));
-            let value = of.scaled(text_at(reading, "value").unwrap_or_default());
+            let value = of.scaled(text_at(reading, "value").unwrap_or_default(), length);
             let quality = match number(reading, "ReadingQuality/quality") {
                 Some(8 | 9 | 12) => "estimated",
                 Some(10) => "questionable",
@@ -115,6 +117,7 @@ struct ReadingType {
     unit: String,
     /// Of ten, by which the values are multiplied.
     power: i64,
+    per_hour: bool,
     flow: &'static str,
     commodity: &'static str,
     kind: Option<&'static str>,
@@ -131,13 +134,16 @@ impl ReadingType {
         let unit = UNITS
             .split(' ')
             .find_map(|known| known.strip_prefix(&prefix));
+        let per_hour = PER_HOUR.contains(&uom);
         let kind = match code("accumulationBehaviour") {
-            Some(1 | 3 | 9) if unit != Some("W") => Some("cumulative"),
+            _ if per_hour => Some("interval"),
+            Some(1 | 3 | 9) => Some("cumulative"),
             Some(4) => Some("interval"),
             _ => None,
         };
         Self {
             unit: unit.map_or(format!("uom {uom}"), String::from),
+            per_hour,
             power: code("powerOfTenMultiplier").unwrap_or(0),
             flow: match code("flowDirection") {
                 None | Some(0 | 1) => "forward",
@@ -153,11 +159,24 @@ impl ReadingType {
             },
             kind,
             step,
-            channel: format!("{} of {} s", kind.unwrap_or("values"), step.unwrap_or(0)),
+            channel: format!(
+                "{} of {} s",
+                if per_hour {
+                    "means"
+                } else {
+                    kind.unwrap_or("values")
+                },
+                step.unwrap_or(0)
+            ),
         }
     }
 
-    fn scaled(&self, value: String) -> String {
+    fn scaled(&self, mut value: String, seconds: Option<i64>) -> String {
+        if self.per_hour
+            && let (Ok(mean), Some(seconds)) = (value.parse::<f64>(), seconds)
+        {
+            value = format!("{:.6}", mean * seconds as f64 / HOUR as f64);
+        }
         match self.power {
             power if power == 0 || value.is_empty() => unmistakable(&value),
             power => format!("{value}e{power}"),

@@ -162,6 +162,9 @@ impl Seen {
         self.mentions.extend(named.map(|named| (false, named.0)));
         self.commodities
             .extend(named.filter(|_| lower.iter().all(is_plain)));
+        if let Some(coded) = Commodity::coded_in(cell, column.words()) {
+            self.commodities.insert(coded);
+        }
         let mark = Mark {
             is_export: any_among(&words, EXPORT),
             is_estimate: any_among(&words, "estimated estimate substituted questionable"),

@@ -84,6 +84,9 @@ pub(super) fn with_filters(
 ) -> ImportError {
     let mut values = table.values_of(column).unwrap_or_default();
     values.retain(|value| !Unit::is_foreign_in(value) && !is_foreign(&words(value), wanted));
+    let coded = |value: &str| Commodity::coded_in(value, column.words());
+    values
+        .retain(|value| wanted.is_none() || coded(value).is_none_or(|coded| Some(coded) == wanted));
     let key = format!("filter.{}", table.key(&[column]));
     let is_export = |value: &&str| any_among(&words(value), EXPORT);
     let (exports, others): (Vec<_>, Vec<_>) =

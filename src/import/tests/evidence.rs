@@ -238,3 +238,18 @@ fn any_space_in_a_name_is_a_space() {
     assert_eq!(series("", &content).len(), 1);
     assert_eq!(total("filter.meter = 'old mill'", content), 36);
 }
+
+#[test]
+fn commodities_are_told_apart_by_their_initials() {
+    let rows = (0..12).map(|row| {
+        let (meter, fuel) = [("a", "E"), ("b", "G")][row % 2];
+        format!(
+            "{meter},{},{fuel},{}\n",
+            at(row as i64 / 2 * 3600),
+            USED[row / 2] + 100 * (row as i32 % 2)
+        )
+    });
+    let content = format!("meter,time,Fuel,Wh\n{}", String::from_iter(rows));
+    let offered = answers(trace("", &content));
+    assert_eq!(total(&offered[0], &content), 36, "{offered:?}");
+}

@@ -299,6 +299,14 @@ fn green_button_follows_its_links_and_codes() {
 }
 
 #[test]
+fn green_button_power_counts_for_its_own_duration_even_on_one_line() {
+    let hourly = feed(&[green_series(1, 1, &[("uom", 38)], &[100, 200, 400])]);
+    let content = hourly.replacen(">3600<", ">1800<", 1);
+    assert_eq!(total("", &content), 650);
+    assert_eq!(total("", content.replace('\n', "")), 650);
+}
+
+#[test]
 fn green_button_series_that_differ_are_not_merged() {
     let hourly = green_series(
         1,

@@ -33,11 +33,10 @@ mod workload;
 
 pub(crate) use forecast::workload;
 pub(crate) use layout::Layout;
-pub(crate) use measure::TurnCost;
 pub use measure::outcome::{
     AttackRow, Flow, LinkRow, NodeKind, NodeRow, Outcome, TimelineRow, WrongItemRow,
 };
 pub(crate) use measure::summary::{METRICS, Metric};
 pub use measure::summary::{Spread, Summary, UtilityTotals};
-pub(crate) use node::{Costs, Footprint, ReadHead};
+pub(crate) use node::{Costs, ReadHead};
 pub use simulation::Simulation;

@@ -1,7 +1,7 @@
 //! Which alerts a piece of recovery work belongs to.
 
-use std::fmt;
 use std::rc::{Rc, Weak};
+use std::{fmt, ptr};
 
 use rustc_hash::FxHashMap;
 
@@ -11,42 +11,51 @@ use rustc_hash::FxHashMap;
 /// alert as open while any clone of the cause exists, and meanwhile never drops a log record that is
 /// newer than its first attack. So keep a cause with the work that is owed, and drop it with that work.
 #[derive(Clone, Default, PartialEq, Eq)]
-pub struct Cause(Rc<[Rc<usize>]>);
+pub struct Cause(
+    /// In order. Without any it is `None`, so that a default costs nothing.
+    Option<Rc<[Rc<usize>]>>,
+);
 
 impl Cause {
     /// The cause of the alert with this number, and a way to see when it is gone.
     pub(crate) fn of_alert(alert: usize) -> (Self, Watch) {
         let alert = Rc::new(alert);
         let watch = Watch(Rc::downgrade(&alert));
-        (Self(Rc::new([alert])), watch)
+        (Self(Some(Rc::new([alert]))), watch)
     }
 
     /// The cause of work that serves all of `causes` at once.
     pub fn joined<'a>(causes: impl IntoIterator<Item = &'a Self>) -> Self {
         let mut alerts: Vec<_> = causes
             .into_iter()
-            .flat_map(|c| c.0.iter().cloned())
+            .flat_map(|c| c.numbers().iter().cloned())
             .collect();
         alerts.sort();
         alerts.dedup();
-        Self(alerts.into())
+        Self((!alerts.is_empty()).then(|| alerts.into()))
     }
 
     /// Makes this the cause of work that serves `other` too.
     pub(super) fn include(&mut self, other: &Self) {
-        let is_known = |alert| self.0.binary_search(alert).is_ok();
-        if !(Rc::ptr_eq(&self.0, &other.0) || other.0.iter().all(is_known)) {
+        let (own, others) = (self.numbers(), other.numbers());
+        let is_known = |alert| own.binary_search(alert).is_ok();
+        if own.is_empty() {
+            self.clone_from(other);
+        } else if !(ptr::eq(own, others) || others.iter().all(is_known)) {
             *self = Self::joined([&*self, other]);
         }
     }
 
-    /// Makes `sum` the cause of work that serves this too.
-    pub(super) fn add_to(&self, sum: &mut Option<Self>) {
-        sum.get_or_insert_with(|| self.clone()).include(self);
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_none()
     }
 
     pub(crate) fn alerts(&self) -> impl Iterator<Item = usize> {
-        self.0.iter().map(|alert| **alert)
+        self.numbers().iter().map(|alert| **alert)
+    }
+
+    fn numbers(&self) -> &[Rc<usize>] {
+        self.0.as_deref().unwrap_or_default()
     }
 }
 
@@ -54,7 +63,7 @@ impl Cause {
 impl fmt::Debug for Cause {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Cause")
-            .field("alerts", &self.0.len())
+            .field("alerts", &self.numbers().len())
             .finish()
     }
 }

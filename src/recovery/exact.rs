@@ -37,6 +37,7 @@ use rustc_hash::FxHashSet;
 
 use super::amended::{Agenda, Amendments, Goal, Inbox, Outbox, Revisions, Round, Search};
 use super::cordon::Cordon;
+use super::operations::placed;
 use super::{Cause, Step, Strategy};
 use crate::db::{ItemId, NodeId, Op, Record, TxnId};
 
@@ -79,16 +80,15 @@ impl Exact {
     /// The round that the next alert or message calls for, unless it changes nothing.
     fn begin(&mut self, step: &mut Step<'_, Revisions>) -> Option<Round> {
         let news = self.inbox.take(step)?;
-        self.amendments.sweep(step.log().start());
+        self.amendments.forget_before(step.log().start());
         let mut agenda = Agenda::default();
         agenda.add(news, &self.inbox, &self.amendments, step);
-        let cause = agenda.cause()?;
-        step.work_for(&cause);
+        step.work_for(agenda.cause()?);
         if let Some(first) = agenda.first_damage() {
             self.cordon = Cordon::raise(first, step);
         }
         self.rounds += 1;
-        Some(agenda.in_two_passes(self.search, cause))
+        Some(agenda.in_two_passes(self.search))
     }
 
     /// Gives a round's pass one slice. Returns what is left of the round.
@@ -132,11 +132,11 @@ impl Strategy for Exact {
 
     fn committed(&mut self, record: &Record<'_>) {
         self.inbox.committed(record);
-        for (index, op) in record.ops().iter().enumerate() {
+        for (place, op) in placed(record) {
             if let Op::Write { item, .. } = *op
                 && self.blocked.remove(&item)
             {
-                self.amendments.overwrote_pending(record, index);
+                self.amendments.overwrote_pending(record.id(), place, op);
                 self.refreshed.push(item);
             }
         }

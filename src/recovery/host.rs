@@ -7,6 +7,8 @@ use std::any::Any;
 use std::ops::Range;
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use super::tables::Tables;
 use super::{Cause, Confinement, Step, Strategy};
 use crate::db::{ItemId, Log, NodeId, Record, Source, TxnId, Value};
@@ -65,7 +67,7 @@ pub(crate) struct Effects {
     pub gave_up: bool,
     pub work: Work,
     /// The records that it read from the log, in the order read.
-    pub log_reads: Vec<LogRun>,
+    pub log_reads: SmallVec<[LogRun; 2]>,
     /// Whether it wrote anything that must be made durable.
     pub wrote: bool,
     pub commands: Vec<Command>,

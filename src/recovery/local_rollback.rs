@@ -55,14 +55,14 @@ pub(super) struct LocalRollback {
 impl LocalRollback {
     /// Takes in all that is waiting, and halts the node if that changes anything.
     fn begin(&mut self, step: &mut Step<'_, Revisions>) -> Option<Round> {
-        self.amendments.sweep(step.log().start());
+        self.amendments.forget_before(step.log().start());
         let waiting: Vec<_> = iter::from_fn(|| self.inbox.take(step)).collect();
         let mut agenda = Agenda::default();
         for news in waiting {
             agenda.add(news, &self.inbox, &self.amendments, step);
         }
         let cause = agenda.cause()?;
-        step.work_for(&cause);
+        step.work_for(cause);
         if agenda.first_damage().is_some() {
             step.assessed();
         }
@@ -71,11 +71,11 @@ impl LocalRollback {
             step.halt();
         }
         self.rounds += 1;
-        let goes_in_circles = self.rollbacks.count(&cause) > HASTY_ROLLBACKS;
+        let goes_in_circles = self.rollbacks.count(cause) > HASTY_ROLLBACKS;
         Some(if goes_in_circles || was_waiting || agenda.lacks_values() {
-            agenda.in_two_passes(Search::Scan, cause)
+            agenda.in_two_passes(Search::Scan)
         } else {
-            agenda.in_one_pass(cause)
+            agenda.in_one_pass()
         })
     }
 
@@ -92,7 +92,7 @@ impl LocalRollback {
             }
         }
         let rest = round.conclude(self.rounds, &mut self.outbox, step);
-        if rest.is_none() && !self.amendments.has_pending() {
+        if rest.is_none() && self.amendments.next_pending(step.log().start()).is_none() {
             self.halted = false;
             step.resume();
         }

@@ -32,6 +32,7 @@ mod exact;
 pub(crate) mod host;
 mod local_rollback;
 mod none;
+mod operations;
 mod paper;
 mod registry;
 mod rollback;

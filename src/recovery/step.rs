@@ -154,13 +154,18 @@ impl<'node, M: 'static> Step<'node, M> {
             return None;
         }
         let (log, first, last) = (self.log(), records.start, TxnId(records.end.0 - 1));
-        let found = if self.skips() {
+        let found = if first < last && self.skips() {
             log.next_touching(first..last, items).unwrap_or(last)
         } else {
             first
         };
-        self.charge_run(LogRun { first, last: found });
-        log.get(found)
+        if first < found {
+            self.charge_run(LogRun {
+                first,
+                last: TxnId(found.0 - 1),
+            });
+        }
+        log.get(found).inspect(|record| self.charge_scan(record))
     }
 
     /// Pays for reading and examining a run of records. Returns what they hold.

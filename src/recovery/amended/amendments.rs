@@ -1,17 +1,18 @@
 //! What a node knows better than its log.
 
-use std::collections::BTreeSet;
-
-use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::rules::{Rule, Rules};
-use crate::db::{Op, Record, Source, TxnId, Value};
+use crate::db::{Op, Record, Source, TxnId, TxnMap, Value};
 use crate::recovery::Cause;
+use crate::recovery::operations::placed;
 use crate::recovery::tables::ENTRY_BYTES;
 
 /// An operation as amended. `None` is pending.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Amended {
+    /// Among its record's operations.
+    place: u32,
     /// The value read, or the after image.
     pub value: Option<Value>,
     /// The before image of a write.
@@ -21,13 +22,14 @@ pub(super) struct Amended {
 }
 
 impl Amended {
-    fn as_logged(op: &Op) -> Self {
+    fn as_logged(place: usize, op: &Op) -> Self {
         let before = if let Op::Write { before, .. } = *op {
             before
         } else {
             0
         };
         Self {
+            place: place as u32,
             value: Some(op.value()),
             before: Some(before),
             version: 0,
@@ -55,48 +57,38 @@ pub(super) enum Verdict {
 #[derive(Debug, Default)]
 pub(super) struct AmendedRecord {
     pub verdict: Verdict,
-    /// Each with the operation's place in the record, in that order.
-    ops: Vec<(usize, Amended)>,
+    /// In the record's order. Most records have a read and a write.
+    ops: SmallVec<[Amended; 2]>,
     /// The alerts whose damage has reached the record, for as long as anything in it is pending.
-    pub owed_to: Option<Cause>,
+    pub owed_to: Cause,
 }
 
 impl AmendedRecord {
-    /// Its operations, to be looked at in order.
-    pub(super) fn walk(&mut self) -> Walk<'_> {
-        Walk {
-            ops: &mut self.ops,
-            passed: 0,
-        }
-    }
-}
-
-/// A way forward through a record's operations, which may be thousands with few amended.
-pub(super) struct Walk<'a> {
-    ops: &'a mut Vec<(usize, Amended)>,
-    passed: usize,
-}
-
-impl Walk<'_> {
-    pub(super) fn get(&mut self, index: usize, op: &Op) -> Amended {
-        self.seek(index)
-            .map_or_else(|| Amended::as_logged(op), |known| *known)
+    /// Those of its amended operations.
+    pub(super) fn places(&self) -> impl Iterator<Item = usize> {
+        self.ops.iter().map(|op| op.place as usize)
     }
 
-    pub(super) fn set(&mut self, index: usize, amended: Amended) {
-        match self.seek(index) {
-            Some(known) => *known = amended,
-            None => self.ops.insert(self.passed, (index, amended)),
+    /// The operation that is `logged` at this place, as amended.
+    #[inline]
+    pub(super) fn get(&self, place: usize, logged: &Op) -> Amended {
+        self.search(place as u32).map_or_else(
+            |_| Amended::as_logged(place, logged),
+            |index| self.ops[index],
+        )
+    }
+
+    #[inline]
+    pub(super) fn set(&mut self, amended: Amended) {
+        match self.search(amended.place) {
+            Ok(index) => self.ops[index] = amended,
+            Err(index) => self.ops.insert(index, amended),
         }
     }
 
     #[inline]
-    fn seek(&mut self, index: usize) -> Option<&mut Amended> {
-        while self.ops.get(self.passed)?.0 < index {
-            self.passed += 1;
-        }
-        let (found, amended) = &mut self.ops[self.passed];
-        (*found == index).then_some(amended)
+    fn search(&self, place: u32) -> Result<usize, usize> {
+        self.ops.binary_search_by_key(&place, |op| op.place)
     }
 }
 
@@ -108,13 +100,11 @@ impl Walk<'_> {
 /// unless that is pending.
 #[derive(Debug, Default)]
 pub(crate) struct Amendments {
-    records: FxHashMap<TxnId, AmendedRecord>,
+    records: TxnMap<AmendedRecord>,
     /// The records with anything pending. They take the place of the paper's DA_Table.
-    pending: BTreeSet<TxnId>,
+    pending: TxnMap<()>,
     /// How many operations have ever been amended.
     amended: u64,
-    /// How many records the last sweep left.
-    swept: usize,
     pub rules: Rules,
 }
 
@@ -125,69 +115,51 @@ impl Amendments {
     }
 
     /// Changes the amendments to one record.
-    pub(super) fn amend<T>(
-        &mut self,
-        txn: TxnId,
-        change: impl FnOnce(&mut AmendedRecord) -> T,
-    ) -> T {
-        let record = self.records.entry(txn).or_default();
+    #[inline]
+    pub(super) fn amend(&mut self, txn: TxnId, change: impl FnOnce(&mut AmendedRecord)) {
+        let record = self.records.entry(txn);
         let before = record.ops.len();
-        let result = change(record);
+        change(record);
         self.amended += (record.ops.len() - before) as u64;
         if record.verdict == Verdict::Undone && !self.rules.include(Rule::UndoneForGood) {
             record.verdict = Verdict::Benign;
         }
-        if record.ops.iter().any(|(_, op)| op.is_pending()) {
-            self.pending.insert(txn);
+        if record.ops.iter().any(Amended::is_pending) {
+            self.pending.entry(txn);
         } else {
-            record.owed_to = None;
-            self.pending.remove(&txn);
+            record.owed_to = Cause::default();
+            self.pending.remove(txn);
         }
-        result
     }
 
     /// Notes that a new write replaced a pending value, so that its logged before image is stale.
-    pub(crate) fn overwrote_pending(&mut self, record: &Record<'_>, index: usize) {
+    pub(crate) fn overwrote_pending(&mut self, txn: TxnId, place: usize, write: &Op) {
         if self.rules.include(Rule::BeforeImages) {
             let amended = Amended {
                 before: None,
-                ..Amended::as_logged(&record.ops()[index])
+                ..Amended::as_logged(place, write)
             };
-            self.amend(record.id(), |record| record.walk().set(index, amended));
+            self.amend(txn, |record| record.set(amended));
         }
     }
 
     /// The value that `record` now holds for its read of `source`.
     pub(super) fn remote_value(&self, record: &Record<'_>, source: Source) -> Option<Value> {
-        let index = record
-            .ops()
-            .iter()
-            .position(|op| op.source() == Some(source))?;
-        let mut amended = self
-            .records
-            .get(&record.id())
-            .into_iter()
-            .flat_map(|record| &record.ops);
-        match amended.find(|&&(found, _)| found == index) {
-            Some((_, amended)) => amended.value,
-            None => Some(record.ops()[index].value()),
+        let (place, logged) = placed(record).find(|(_, op)| op.source() == Some(source))?;
+        match self.records.get(record.id()) {
+            Some(amended) => amended.get(place, logged).value,
+            None => Some(logged.value()),
         }
-    }
-
-    pub(crate) fn has_pending(&self) -> bool {
-        !self.pending.is_empty()
     }
 
     /// The first record from `txn` on with anything pending.
-    pub(super) fn next_pending(&self, txn: TxnId) -> Option<TxnId> {
-        self.pending.range(txn..).next().copied()
+    pub(crate) fn next_pending(&self, txn: TxnId) -> Option<TxnId> {
+        self.pending.next_from(txn)
     }
 
-    /// Now and then, forgets the records before `start`, which the log has dropped.
-    pub(crate) fn sweep(&mut self, start: TxnId) {
-        if self.records.len() > 2 * self.swept {
-            self.records.retain(|&txn, _| txn >= start);
-            self.swept = self.records.len();
-        }
+    /// Forgets what concerned the records that the log has dropped.
+    pub(crate) fn forget_before(&mut self, txn: TxnId) {
+        self.records.forget_before(txn);
+        self.pending.forget_before(txn);
     }
 }

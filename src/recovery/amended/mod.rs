@@ -19,6 +19,7 @@ mod pass;
 mod revisions;
 mod round;
 mod rules;
+mod seeds;
 
 pub(super) use self::amendments::Amendments;
 pub(super) use self::pass::{Goal, Search};

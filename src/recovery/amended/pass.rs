@@ -9,55 +9,11 @@ use smallvec::SmallVec;
 use super::amendments::{Amended, AmendedRecord, Amendments, Verdict};
 use super::revisions::{Revision, Revisions};
 use super::rules::Rule;
+use super::seeds::{self, Seed, Seeds};
 use crate::db::{ItemId, ItemMap, ItemSet, Log, NodeId, Op, Record, Source, TxnId, Value};
+use crate::recovery::operations::concerning;
 use crate::recovery::tables::{Operand, Phase, Row, Tables};
 use crate::recovery::{Cause, Step};
-
-/// The changes that a pass starts from, by the record that they concern.
-#[derive(Debug, Default)]
-pub(super) struct Seeds(BTreeMap<TxnId, Seed>);
-
-#[derive(Debug, Default)]
-struct Seed {
-    verdict: Option<Verdict>,
-    remote: SmallVec<[(Source, Option<Value>); 1]>,
-    cause: Option<Cause>,
-}
-
-impl Seed {
-    /// The last that was supplied for a remote read, if anything was.
-    fn supplied(&self, source: Source) -> Option<Option<Value>> {
-        let found = self.remote.iter().rfind(|(known, _)| *known == source);
-        found.map(|&(_, value)| value)
-    }
-}
-
-impl Seeds {
-    pub(super) fn judge(&mut self, txn: TxnId, verdict: Verdict, cause: &Cause) {
-        self.at(txn, cause).verdict = Some(verdict);
-    }
-
-    pub(super) fn supply(
-        &mut self,
-        txn: TxnId,
-        source: Source,
-        value: Option<Value>,
-        cause: &Cause,
-    ) {
-        self.at(txn, cause).remote.push((source, value));
-    }
-
-    fn at(&mut self, txn: TxnId, cause: &Cause) -> &mut Seed {
-        let seed = self.0.entry(txn).or_default();
-        cause.add_to(&mut seed.cause);
-        seed
-    }
-
-    /// The oldest record that has one.
-    pub(super) fn first(&self) -> Option<TxnId> {
-        self.0.keys().next().copied()
-    }
-}
 
 /// An item's new value, and the transaction whose write has it.
 #[derive(Debug)]
@@ -65,7 +21,7 @@ struct Change {
     value: Option<Value>,
     by: TxnId,
     /// In a redo, which may serve many alerts: those that this change follows from.
-    cause: Option<Cause>,
+    cause: Cause,
 }
 
 /// What a pass is for.
@@ -101,7 +57,7 @@ pub(crate) struct Pass {
     /// The items whose value at `next` is no longer what the amended log says from there on.
     changed: ItemMap<Change>,
     /// For each node that read something that changed. In a redo, with the cause of those changes.
-    revisions: BTreeMap<NodeId, (Vec<Revision>, Option<Cause>)>,
+    revisions: BTreeMap<NodeId, (Vec<Revision>, Cause)>,
     /// The records amended, if the host shows tables.
     rows: Vec<Row>,
 }
@@ -126,36 +82,30 @@ impl Pass {
         amendments: &mut Amendments,
         step: &mut Step<'_, Revisions>,
     ) -> ControlFlow<()> {
+        let mut seeds = mem::take(&mut self.seeds);
         let mut budget = step.slice() as u64;
         loop {
-            let upcoming = self.upcoming(amendments, step.log());
+            let upcoming = self.upcoming(seeds.first(), amendments, step.log());
             if upcoming.is_empty() {
                 return ControlFlow::Break(());
             }
             let allowed = upcoming.start..upcoming.end.min(TxnId(upcoming.start.0 + budget));
             let Some(record) = step.scan(allowed, self.changed.keys()) else {
+                self.seeds = seeds;
                 return ControlFlow::Continue(());
             };
             self.next = record.id().next();
             budget -= self.next.0 - upcoming.start.0;
-            let seed = self.seeds.0.remove(&record.id());
-            let is_changed = |op: &Op| op.item().is_some_and(|item| self.changed.contains(item));
-            if seed.is_some() || record.ops().iter().any(is_changed) {
+            let seeds = seeds.take(record.id());
+            if !seeds.is_empty() || record.touches(self.changed.keys()) {
                 let before_images = amendments.rules.include(Rule::BeforeImages);
                 amendments.amend(record.id(), |amended| {
-                    self.visit(
-                        &record,
-                        seed.unwrap_or_default(),
-                        amended,
-                        before_images,
-                        step,
-                    );
+                    self.visit(&record, seeds, amended, before_images, step);
                 });
             }
             if self.search == Search::Index {
                 // Each entry of a changed item leads on to that item's next one.
-                let items = record.ops().iter().filter_map(Op::item);
-                step.charge_lookups(items.filter(|&item| self.changed.contains(item)).count());
+                step.charge_lookups(self.changes_in(&record).count());
             }
         }
     }
@@ -183,7 +133,12 @@ impl Pass {
         mem::take(&mut self.revisions)
             .into_iter()
             .map(|(reader, (list, cause))| {
-                (reader, list, cause.unwrap_or_else(|| self.cause.clone()))
+                let is_own = self.goal == Goal::Redo;
+                (
+                    reader,
+                    list,
+                    if is_own { cause } else { self.cause.clone() },
+                )
             })
     }
 
@@ -222,8 +177,8 @@ impl Pass {
 
     /// The records to examine next, among which is the first that a change can reach.
     /// There are none when the pass is over.
-    fn upcoming(&self, amendments: &Amendments, log: &Log) -> Range<TxnId> {
-        let seeded = self.seeds.first().unwrap_or(log.end());
+    fn upcoming(&self, seeded: Option<TxnId>, amendments: &Amendments, log: &Log) -> Range<TxnId> {
+        let seeded = seeded.unwrap_or(log.end());
         let reached = match (self.search, self.goal) {
             _ if self.changed.is_empty() => None,
             (Search::Index, _) => log.next_touching(self.next..seeded, self.changed.keys()),
@@ -238,27 +193,33 @@ impl Pass {
     fn visit(
         &mut self,
         record: &Record<'_>,
-        seed: Seed,
+        seeds: &[Seed],
         amended: &mut AmendedRecord,
         before_images: bool,
         step: &mut Step<'_, Revisions>,
     ) {
-        let cause = if self.goal == Goal::Redo {
-            self.cause_of(record, &seed)
+        let mut cause = Cause::default();
+        if self.goal == Goal::Redo {
+            let arriving = self.changes_in(record).map(|change| &change.cause);
+            let causes = seeds.iter().map(|seed| &seed.cause).chain(arriving);
+            causes.for_each(|other| cause.include(other));
         } else {
             self.share_cause(amended);
-            None
-        };
-        amended.verdict = seed.verdict.unwrap_or(amended.verdict);
-        let (verdict, mut amended) = (amended.verdict, amended.walk());
-        let mut execution = record.execution();
-        let (mut read_anew, mut executed) = (false, false);
+        }
+        amended.verdict = seeds::verdict(seeds).unwrap_or(amended.verdict);
         let mut row = step.shows_tables().then(|| Row::of(record));
-        for (index, op) in record.ops().iter().enumerate() {
-            let old = amended.get(index, op);
+        // Of a bulk read, only the amended and the changed matter, unless the row is to show all.
+        let places: SmallVec<[usize; 8]> = match row {
+            Some(_) => (0..record.operations()).collect(),
+            None => amended.places().collect(),
+        };
+        let (mut execution, ops) = record.focus(self.changed.keys(), places.into_iter());
+        let (mut read_anew, mut executed) = (false, false);
+        for (place, ref op) in ops {
+            let old = amended.get(place, op);
             let mut new = old;
             let incoming = match op {
-                Op::RemoteRead { source, .. } => seed.supplied(*source),
+                Op::RemoteRead { source, .. } => seeds::supplied(seeds, *source),
                 Op::Read { item, .. } | Op::Write { item, .. } => {
                     self.changed.get(*item).map(|change| change.value)
                 }
@@ -267,7 +228,7 @@ impl Pass {
                 new.before = incoming.filter(|_| before_images).unwrap_or(old.before);
                 let unknown = execution.write_is_unknown();
                 let computed = execution.write();
-                new.value = match verdict {
+                new.value = match amended.verdict {
                     Verdict::Reported => None,
                     Verdict::Undone => new.before,
                     Verdict::Benign if unknown => None,
@@ -299,9 +260,9 @@ impl Pass {
             }
             if new != old {
                 new.version += 1;
-                amended.set(index, new);
+                amended.set(new);
                 step.charge_operations(1);
-                self.report(record, op, new, cause.as_ref(), step.node());
+                self.report(record, op, new, &cause, step.node());
             }
             if let Some(row) = &mut row {
                 row.enter(op, new.value);
@@ -313,23 +274,17 @@ impl Pass {
         self.rows.extend(row);
     }
 
-    /// The alerts whose changes reach a record.
-    fn cause_of(&self, record: &Record<'_>, seed: &Seed) -> Option<Cause> {
-        let mut joined = seed.cause.clone();
-        let items = record.ops().iter().filter_map(Op::item);
-        for cause in items.filter_map(|item| self.changed.get(item)?.cause.as_ref()) {
-            cause.add_to(&mut joined);
-        }
-        joined
+    /// For each operation of a record that touches a changed item, that change.
+    fn changes_in(&self, record: &Record<'_>) -> impl Iterator<Item = &Change> {
+        concerning(record, self.changed.keys()).filter_map(|(_, op)| self.changed.get(op.item()?))
     }
 
     /// An assessment stops at what is already pending, and a repair leaves it so. The alert's recovery
     /// then goes on in the round that does give it a value, which must work for that alert too.
     fn share_cause(&mut self, amended: &mut AmendedRecord) {
-        let owed_to = amended.owed_to.get_or_insert_with(|| self.cause.clone());
-        owed_to.include(&self.cause);
+        amended.owed_to.include(&self.cause);
         if self.goal == Goal::Repair {
-            self.cause.clone_from(owed_to);
+            self.cause.clone_from(&amended.owed_to);
         }
     }
 
@@ -339,12 +294,12 @@ impl Pass {
         record: &Record<'_>,
         op: &Op,
         amended: Amended,
-        cause: Option<&Cause>,
+        cause: &Cause,
         node: NodeId,
     ) {
         if let (Some(reader), Some(item)) = (record.reader(), op.item()) {
             let (list, its_cause) = self.revisions.entry(reader).or_default();
-            cause.inspect(|cause| cause.add_to(its_cause));
+            its_cause.include(cause);
             list.push(Revision {
                 source: Source {
                     node,

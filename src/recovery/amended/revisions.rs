@@ -140,7 +140,7 @@ impl Inbox {
         if self.early.is_empty() {
             return;
         }
-        for source in record.ops().iter().filter_map(Op::source) {
+        for source in record.after_bulk().iter().filter_map(Op::source) {
             if self.early.contains_key(&source) {
                 self.triggers
                     .push_back((Trigger::Commit(source), Cause::default()));
@@ -206,11 +206,14 @@ impl Inbox {
         let Revision {
             source, version, ..
         } = revision;
-        let newest = self.heard.get(&source).map_or(0, |heard| heard.version);
-        if version <= newest && self.rules.include(Rule::Versions) {
+        let newest = self.heard.insert(source, revision);
+        if let Some(newest) = newest.filter(|newest| version <= newest.version)
+            && self.rules.include(Rule::Versions)
+        {
+            self.heard.insert(source, newest);
             return false;
         }
-        self.ever_heard += u64::from(self.heard.insert(source, revision).is_none());
+        self.ever_heard += u64::from(newest.is_none());
         step.charge_operations(1);
         if step.awaits(source) && self.rules.include(Rule::EarlyEntries) {
             self.early.entry(source).or_default().include(cause);

@@ -1,8 +1,9 @@
 //! From some news to the one or two passes that it calls for.
 
 use super::amendments::{Amendments, Verdict};
-use super::pass::{Goal, Pass, Search, Seeds};
+use super::pass::{Goal, Pass, Search};
 use super::revisions::{Inbox, News, Outbox, Revisions};
+use super::seeds::{Finding, Seed, Seeds};
 use crate::db::{NodeId, TxnId};
 use crate::recovery::{Cause, Step};
 
@@ -10,12 +11,13 @@ use crate::recovery::{Cause, Step};
 #[derive(Debug, Default)]
 pub(crate) struct Agenda {
     /// The values that are now known to be wrong.
-    wrong: Seeds,
+    wrong: Vec<Seed>,
     /// The right values, as far as they are known.
-    right: Seeds,
+    right: Vec<Seed>,
     /// Whether any is not.
     lacks_values: bool,
-    causes: Vec<Cause>,
+    /// That of all the news that changes something.
+    cause: Cause,
     /// The node that the first news came from; `None` for an alert.
     origin: Option<NodeId>,
 }
@@ -29,11 +31,18 @@ impl Agenda {
         amendments: &Amendments,
         step: &mut Step<'_, Revisions>,
     ) {
-        let (log, cause) = (step.log(), &news.cause);
+        let log = step.log();
+        let seed = |txn, finding| Seed {
+            txn,
+            finding,
+            cause: news.cause.clone(),
+        };
         let mut changes = !news.malicious.is_empty();
         for txn in news.malicious {
-            self.wrong.judge(txn, Verdict::Reported, cause);
-            self.right.judge(txn, Verdict::Undone, cause);
+            self.wrong
+                .push(seed(txn, Finding::Verdict(Verdict::Reported)));
+            self.right
+                .push(seed(txn, Finding::Verdict(Verdict::Undone)));
             step.undone(txn);
         }
         for source in news.revised {
@@ -47,35 +56,33 @@ impl Agenda {
                 }
                 // A value that is pending already only notes that this cause waits for it too.
                 if held.is_some() || value.is_none() {
-                    self.wrong.supply(record.id(), source, None, cause);
+                    self.wrong
+                        .push(seed(record.id(), Finding::Remote(source, None)));
                 }
                 if value.is_some() {
-                    self.right.supply(record.id(), source, value, cause);
+                    self.right
+                        .push(seed(record.id(), Finding::Remote(source, value)));
                 }
                 self.lacks_values |= value.is_none();
                 changes = true;
             }
         }
         if changes {
-            if self.causes.is_empty() {
+            if self.cause.is_empty() {
                 self.origin = news.origin;
             }
-            self.causes.push(news.cause);
+            self.cause.include(&news.cause);
         }
     }
 
-    /// That of all the news that changes something. `None` if there is nothing to do.
-    pub(crate) fn cause(&self) -> Option<Cause> {
-        match self.causes.as_slice() {
-            [] => None,
-            [only] => Some(only.clone()),
-            all => Some(Cause::joined(all)),
-        }
+    /// The alerts that it works for. `None` if there is nothing to do.
+    pub(crate) fn cause(&self) -> Option<&Cause> {
+        Some(&self.cause).filter(|cause| !cause.is_empty())
     }
 
     /// The oldest record with a value that is now known to be wrong.
     pub(crate) fn first_damage(&self) -> Option<TxnId> {
-        self.wrong.first()
+        self.wrong.iter().map(|seed| seed.txn).min()
     }
 
     pub(crate) fn lacks_values(&self) -> bool {
@@ -83,22 +90,22 @@ impl Agenda {
     }
 
     /// An assessment and then a repair. Either is left out if it has nothing to start from.
-    pub(crate) fn in_two_passes(self, search: Search, cause: Cause) -> Round {
+    pub(crate) fn in_two_passes(self, search: Search) -> Round {
         let (goal, seeds, repair) = match self.wrong.first() {
             Some(_) => (Goal::Assess, self.wrong, self.right),
-            None => (Goal::Repair, self.right, Seeds::default()),
+            None => (Goal::Repair, self.right, Vec::new()),
         };
         Round {
-            pass: Pass::new(goal, search, seeds, cause),
-            repair,
+            pass: Pass::new(goal, search, Seeds::new(seeds), self.cause),
+            repair: Seeds::new(repair),
             origin: self.origin,
         }
     }
 
     /// A single redo. No value may be lacking, and nothing in the log pending.
-    pub(crate) fn in_one_pass(self, cause: Cause) -> Round {
+    pub(crate) fn in_one_pass(self) -> Round {
         Round {
-            pass: Pass::new(Goal::Redo, Search::Scan, self.right, cause),
+            pass: Pass::new(Goal::Redo, Search::Scan, Seeds::new(self.right), self.cause),
             repair: Seeds::default(),
             origin: self.origin,
         }

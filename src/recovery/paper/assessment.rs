@@ -9,6 +9,7 @@
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use super::Message;
 use super::audit::{AuditRecord, DamageAuditTable, InvalidRead, Written};
@@ -16,6 +17,7 @@ use super::repair::Repair;
 use crate::db::{ItemId, ItemMap, Kind, Log, NodeId, Op, Record, Source, TxnId};
 use crate::recovery::Step;
 use crate::recovery::cordon::Cordon;
+use crate::recovery::operations::{concerning, placed};
 use crate::recovery::tables::Operand;
 
 /// A scan of the log from the first damage to the tail.
@@ -99,8 +101,8 @@ impl Assessment {
         let mut audit = AuditRecord {
             txn: record.id(),
             malicious: self.malicious.contains(&record.id()),
-            written: Vec::new(),
-            invalid: Vec::new(),
+            written: SmallVec::new(),
+            invalid: SmallVec::new(),
         };
         match record.kind() {
             Kind::Local if audit.malicious => self.attacking(record, &mut audit),
@@ -123,7 +125,7 @@ impl Assessment {
     /// Notes the before image of each item written.
     fn attacking(&mut self, record: &Record<'_>, audit: &mut AuditRecord) {
         let mut seen = FxHashSet::default();
-        for (op, logged) in record.ops().iter().enumerate() {
+        for (op, logged) in placed(record) {
             if let Op::Write { item, before, .. } = *logged
                 && seen.insert(item)
             {
@@ -169,8 +171,8 @@ impl Assessment {
 
     /// Spreads damage to the writes that follow an invalid read; any other write refreshes its item.
     fn updating(&mut self, record: &Record<'_>, audit: &mut AuditRecord) {
-        for (op, logged) in record.ops().iter().enumerate() {
-            let invalid = match *logged {
+        for (op, logged) in concerning(record, self.damaged.keys()) {
+            let invalid = match logged {
                 Op::Read { item, .. } => self.damaged.contains(item),
                 Op::RemoteRead { source, .. } => self.received.contains(&source),
                 Op::Write { item, after, .. } => {

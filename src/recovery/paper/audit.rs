@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use smallvec::SmallVec;
+
 use crate::db::{ItemId, Log, NodeId, Record, Source, TxnId, Value};
 use crate::recovery::tables::Row;
 
@@ -23,8 +25,8 @@ pub(super) struct DamageAuditTable {
 pub(super) struct AuditRecord {
     pub txn: TxnId,
     pub malicious: bool,
-    pub written: Vec<Written>,
-    pub invalid: Vec<InvalidRead>,
+    pub written: SmallVec<[Written; 1]>,
+    pub invalid: SmallVec<[InvalidRead; 1]>,
 }
 
 /// A pair in the "data written" column.
@@ -63,7 +65,7 @@ impl AuditRecord {
     /// How many cells it has in the three columns.
     pub(super) fn cells(&self, record: &Record<'_>) -> usize {
         let reads = if self.lists_valid_reads(record) {
-            record.ops().iter().filter(|op| !op.is_write()).count()
+            record.operations() - record.written().count()
         } else {
             self.invalid.len()
         };

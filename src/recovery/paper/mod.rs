@@ -223,7 +223,7 @@ impl Strategy for Paper {
     }
 
     fn committed(&mut self, record: &Record<'_>) {
-        for source in record.ops().iter().filter_map(Op::source) {
+        for source in record.after_bulk().iter().filter_map(Op::source) {
             self.ready
                 .extend(self.awaiting_commit.remove(&source).into_iter().flatten());
         }

@@ -8,6 +8,7 @@
 use std::ops::ControlFlow;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::audit::{AuditRecord, DamageAuditTable};
 use super::{Message, ValidItems};
@@ -154,10 +155,11 @@ fn recalculate(
     received: Option<&ValidItems>,
     last_written: &mut FxHashMap<ItemId, Value>,
 ) {
+    let places: SmallVec<[usize; 8]> = audit.invalid.iter().map(|cell| cell.op).collect();
+    let (mut execution, ops) = record.focus(&ItemSet::default(), places.into_iter());
     let mut invalid = audit.invalid.iter_mut().peekable();
     let mut written = audit.written.iter_mut().peekable();
-    let mut execution = record.execution();
-    for (index, op) in record.ops().iter().enumerate() {
+    for (index, op) in ops {
         if op.is_write() {
             let value = execution.write();
             if let Some(cell) = written.next_if(|cell| cell.op == index) {
@@ -168,7 +170,7 @@ fn recalculate(
         }
         let corrected = invalid.next_if(|cell| cell.op == index).and_then(|cell| {
             cell.corrected = match op {
-                Op::RemoteRead { source, .. } => received.and_then(|values| values.get(source)),
+                Op::RemoteRead { source, .. } => received.and_then(|values| values.get(&source)),
                 _ => op.item().and_then(|item| last_written.get(&item)),
             }
             .copied();

@@ -21,6 +21,7 @@
 
 mod coordinator;
 mod participant;
+mod redone_log;
 mod rewrite;
 
 use std::collections::{BTreeMap, VecDeque};

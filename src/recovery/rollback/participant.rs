@@ -5,7 +5,8 @@ use std::mem;
 
 use rustc_hash::FxHashMap;
 
-use super::rewrite::{RedoneLog, Rewrite};
+use super::redone_log::RedoneLog;
+use super::rewrite::Rewrite;
 use super::{COORDINATOR, Message, Supply};
 use crate::db::{NodeId, Source, TxnId, Value};
 use crate::kernel::Time;

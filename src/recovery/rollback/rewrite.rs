@@ -5,57 +5,13 @@
 //! the rest. A real node would work in place. The copy of the database is free, because it is only
 //! there to let a turn see its own writes.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
-
+use super::redone_log::{Held, RedoneLog};
 use super::{Message, Supply};
 use crate::db::{ItemId, ItemMap, Kind, Log, NodeId, Op, Record, Source, TxnId, Value};
 use crate::recovery::Step;
 use crate::recovery::host::LogRun;
-use crate::recovery::tables::ENTRY_BYTES;
-
-/// What earlier epochs made of the log, which itself cannot change.
-#[derive(Debug, Default)]
-pub(super) struct RedoneLog {
-    /// The transactions that the IDS has reported.
-    pub condemned: BTreeSet<TxnId>,
-    /// The operations of each record that a redo has changed.
-    redone: FxHashMap<TxnId, Box<[Op]>>,
-    /// How many logged operations have ever been changed.
-    amended: u64,
-}
-
-impl RedoneLog {
-    fn ops<'a>(&'a self, record: &'a Record<'_>) -> &'a [Op] {
-        self.redone
-            .get(&record.id())
-            .map_or(record.ops(), |ops| ops)
-    }
-
-    /// Takes the operations of a record that has been redone. Returns how many have changed.
-    fn amend(&mut self, record: &Record<'_>, ops: &[Op]) -> usize {
-        let (mut changed, mut for_the_first_time) = (0, 0);
-        for ((new, held), logged) in ops.iter().zip(self.ops(record)).zip(record.ops()) {
-            changed += usize::from(new != held);
-            for_the_first_time += u64::from(new != held && held == logged);
-        }
-        if changed > 0 {
-            self.redone.insert(record.id(), ops.into());
-        }
-        self.amended += for_the_first_time;
-        changed
-    }
-
-    pub(super) fn bytes(&self) -> u64 {
-        self.amended * ENTRY_BYTES
-    }
-
-    pub(super) fn forget_before(&mut self, txn: TxnId) {
-        self.condemned = self.condemned.split_off(&txn);
-        self.redone.retain(|&redone, _| redone >= txn);
-    }
-}
 
 /// What one slice of redoing came to.
 #[derive(Debug, Default)]
@@ -101,7 +57,7 @@ impl Rewrite {
         step: &mut Step<'_, Message>,
     ) -> Option<BTreeMap<NodeId, Supply>> {
         let (log, end) = (step.log(), self.cursor);
-        let held = |txn| log.get(txn).expect("an open alert keeps its records");
+        let fetch = |txn| log.get(txn).expect("an open alert keeps its records");
         self.cursor = TxnId(end.0.saturating_sub(step.slice() as u64)).max(self.first);
         if self.cursor < end {
             let (first, last) = (TxnId(end.0 - 1), self.cursor);
@@ -109,16 +65,18 @@ impl Rewrite {
             step.charge_operations(undone.writes as usize);
         }
         if !step.skips() {
-            for record in (self.cursor.0..end.0).rev().map(TxnId).map(held) {
-                for op in redone_log.ops(&record).iter().rev() {
-                    if let Op::Write { item, before, .. } = *op {
+            let mut held = Vec::new();
+            for record in (self.cursor.0..end.0).rev().map(TxnId).map(fetch) {
+                redone_log.recall(&record, self.changed.keys(), &mut held);
+                for held in held.iter().rev() {
+                    if let Op::Write { item, before, .. } = held.op {
                         self.database[item.index()] = before;
                     }
                 }
             }
         }
         let mut next = self.cursor;
-        while let Some(record) = log.next_exchange(next..end).map(held) {
+        while let Some(record) = log.next_exchange(next..end).map(fetch) {
             next = record.id().next();
             if let Some(reader) = record.reader() {
                 let supply = Supply {
@@ -140,12 +98,12 @@ impl Rewrite {
         step: &mut Step<'_, Message>,
     ) -> RedoSlice {
         let mut slice = RedoSlice::default();
-        let mut ops = Vec::new();
+        let (mut held, mut ops) = (Vec::new(), Vec::new());
         let end = step.slice_from(self.cursor).end;
         while let Some(record) = self.redo_unchanged(end, redone_log, step) {
-            let held = redone_log.ops(&record);
+            let execution = redone_log.recall(&record, self.changed.keys(), &mut held);
             ops.clear();
-            ops.extend_from_slice(held);
+            ops.extend(held.iter().map(|held| held.op));
             for op in &mut ops {
                 if let Op::RemoteRead { source, value } = op {
                     let Some(fresh) = remote(*source, *value) else {
@@ -157,19 +115,17 @@ impl Rewrite {
             }
             self.cursor = record.id().next();
             let condemned = redone_log.condemned.contains(&record.id());
-            self.recall(held);
+            self.restore(&held);
             if condemned {
                 leave_out(&mut ops, &self.database);
             } else {
-                record
-                    .execution()
-                    .run(&mut ops, &mut self.database, |_, fresh| fresh);
+                execution.run(&mut ops, &mut self.database, |_, fresh| fresh);
             }
             if step.skips() {
-                self.note_changes(&ops, held);
+                self.note_changes(&ops, &held);
             }
             step.charge_scan(&record);
-            step.charge_operations(redone_log.amend(&record, &ops));
+            step.charge_operations(redone_log.amend(record.id(), &held, &ops));
             match record.kind() {
                 Kind::Local if condemned => step.undone(record.id()),
                 Kind::Local if ops.iter().any(Op::is_write) => step.charge_execution(&record),
@@ -221,8 +177,8 @@ impl Rewrite {
     }
 
     /// Gives each unchanged item of a transaction the value that it found there last time.
-    fn recall(&mut self, held: &[Op]) {
-        for op in held.iter().rev() {
+    fn restore(&mut self, held: &[Held]) {
+        for Held { op, .. } in held.iter().rev() {
             if let Op::Read { item, value }
             | Op::Write {
                 item,
@@ -237,10 +193,12 @@ impl Rewrite {
     }
 
     /// Compares the writes of a transaction with those of last time.
-    fn note_changes(&mut self, ops: &[Op], held: &[Op]) {
+    fn note_changes(&mut self, ops: &[Op], held: &[Held]) {
         for (new, old) in ops.iter().zip(held) {
             match *new {
-                Op::Write { item, after, .. } if after == old.value() => self.changed.remove(item),
+                Op::Write { item, after, .. } if after == old.op.value() => {
+                    self.changed.remove(item)
+                }
                 Op::Write { item, .. } => self.changed.insert(item, ()),
                 Op::Read { .. } | Op::RemoteRead { .. } => {}
             }

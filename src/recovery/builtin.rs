@@ -55,6 +55,7 @@ impl Builtin {
     }
 
     /// Whether it always reaches the state without the reported transactions.
+    #[cfg(test)]
     pub(crate) fn claims_to_be_right(self) -> bool {
         !matches!(self, Self::Paper | Self::None)
     }

@@ -71,12 +71,11 @@ impl Strategy for Restore {
 
     fn step(&mut self, step: &mut Step<'_, Vec<Source>>) {
         for (source, cause) in self.inbox.drain(..) {
-            step.charge_operations(1);
+            let users = step.users(source);
             if step.awaits(source) {
                 self.awaited.insert(source, cause);
             } else {
-                self.scans
-                    .extend(Scan::from_roots(step.log().users(source), cause));
+                self.scans.extend(Scan::from_roots(users, cause));
             }
         }
         self.scans.pop_front_if(|scan| scan.advance(step));

@@ -179,7 +179,7 @@ impl<'node, M: 'static> Step<'node, M> {
     }
 
     /// Pays for examining a table's row, which holds a copy of `record`.
-    pub(super) fn charge_row(&mut self, record: &Record<'_>) {
+    pub fn charge_row(&mut self, record: &Record<'_>) {
         self.effects.work.records_scanned += 1;
         self.effects.work.operations_scanned += record.operations() as u64;
     }
@@ -203,12 +203,12 @@ impl<'node, M: 'static> Step<'node, M> {
     }
 
     /// Pays for finding entries in an index. Each costs an operation, and writes nothing.
-    pub(super) fn charge_lookups(&mut self, count: usize) {
+    pub fn charge_lookups(&mut self, count: usize) {
         self.effects.work.operations += count as u64;
     }
 
     /// Finds the transactions that used a remote value, and pays for that.
-    pub(super) fn users(&mut self, source: Source) -> &'node [TxnId] {
+    pub fn users(&mut self, source: Source) -> &'node [TxnId] {
         self.charge_lookups(1);
         self.view.log.users(source)
     }

@@ -202,7 +202,12 @@ impl<'run> City<'run> {
         summary.damaged_item_seconds = self.tally.timeline.damaged.level_seconds(now);
         let nodes = node::close_duration(&self.nodes, duration, summary);
         let ids = self.ids.close_duration(duration, summary);
-        summary.overloaded = Some(u64::from(nodes || ids));
+        // A link at 102% load falls behind by a fiftieth of the duration.
+        let links = self
+            .network
+            .lanes()
+            .any(|(_, lane)| lane.backlog(now) * 50 > duration);
+        summary.overloaded = Some(u64::from(nodes || ids || links));
     }
 
     #[inline(always)]

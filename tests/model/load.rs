@@ -300,6 +300,30 @@ fn false_alarms_can_swamp_the_investigators() {
 }
 
 #[test]
+fn investigators_who_fall_behind_late_are_overloaded_too() {
+    let changes = [
+        ("duration", "6h"),
+        ("ids.delay", "4h"),
+        ("attacks.rate", "5/min"),
+    ];
+    assert_eq!(investigated(1, &changes).overloaded, Some(1));
+}
+
+/// The reply to a forwarded query has 200 bytes, and takes a second.
+#[test]
+fn a_link_can_be_overloaded() {
+    for (queries, overloaded) in [("0.9/s", 0), ("1.1/s", 1)] {
+        let changes = [
+            ("network.fog.bandwidth", "200B/s"),
+            ("workload.queries", queries),
+            ("workload.bill_queries", "1"),
+            ("workload.cache", "0s"),
+        ];
+        assert_eq!(run(STILL, &changes).summary.overloaded, Some(overloaded));
+    }
+}
+
+#[test]
 fn investigators_delay_every_strategy_alike_and_spoil_no_recovery() {
     let under = |strategy| {
         let changes = [

@@ -66,6 +66,11 @@ impl Lane {
         self.transmitter.transmit(now, busy)
     }
 
+    /// How long a message that came now would wait.
+    pub(in crate::city) fn backlog(&self, now: Time) -> Span {
+        self.transmitter.free_at - now
+    }
+
     pub(in crate::city) fn mean_wait_seconds(&self) -> Option<f64> {
         (self.messages > 0).then(|| self.waited_nanos / self.messages as f64 / 1e9)
     }

@@ -210,15 +210,15 @@ impl Ids {
     }
 
     /// Takes the figures that refer to the end of the duration. Returns whether the investigators fell ever
-    /// further behind, or a recovery has gone on for over a quarter of the duration and is not over.
+    /// further behind, or they or a recovery are behind by over a quarter of the duration.
     pub(crate) fn close_duration(&self, duration: Span, summary: &mut Summary) -> bool {
         let ages = || self.alerts.ages(Time::ZERO + duration);
         summary.backlog_alerts = ages().count() as u64;
-        ages().any(|age| age * 4 > duration)
-            || self
-                .investigators
-                .as_ref()
-                .is_some_and(|team| team.backlog.kept_growing(duration))
+        let is_behind = |team: &Investigators| {
+            team.backlog.kept_growing(duration)
+                || team.work_for_each(&self.investigations) * 4 > duration
+        };
+        ages().any(|age| age * 4 > duration) || self.investigators.as_ref().is_some_and(is_behind)
     }
 
     /// The false alarm, if any, that accuses this benign transaction.

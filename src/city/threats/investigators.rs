@@ -3,10 +3,11 @@
 use std::collections::VecDeque;
 
 use crate::city::measure::Backlog;
-use crate::kernel::Time;
+use crate::kernel::{Span, Time};
 
 #[derive(Debug)]
 pub(super) struct Investigators {
+    count: u32,
     idle: u32,
     /// The incidents that wait for an investigator, the earliest detected first.
     waiting: VecDeque<u32>,
@@ -17,10 +18,20 @@ pub(super) struct Investigators {
 impl Investigators {
     pub(super) fn new(count: u32) -> Self {
         Self {
+            count,
             idle: count,
             waiting: VecDeque::new(),
             backlog: Backlog::default(),
         }
+    }
+
+    /// Each one's part of the work that waits, given the `lengths` of all incidents' investigations.
+    pub(super) fn work_for_each(&self, lengths: &[Span]) -> Span {
+        let waiting = self
+            .waiting
+            .iter()
+            .map(|&incident| lengths[incident as usize].as_secs_f64());
+        Span::from_secs_f64(waiting.sum::<f64>() / f64::from(self.count))
     }
 
     /// An incident has been detected. Returns it if its investigation begins at once.

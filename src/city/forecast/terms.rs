@@ -88,7 +88,9 @@ pub(super) fn peak_bytes(traffic: &Traffic<'_>, recovery: &Recovery<'_>) -> Vec<
         kept * traffic.total(|class| f64::from(!is_reading(class)) * each(class))
     };
     let bulk = kept * bulk_reads(traffic);
-    let backlog = traffic.count(|_| true) * (1.0 - 1.0 / benign).max(0.0);
+    // Transactions pile up if they need more than recovery leaves them.
+    let left = 1.0 - recovering.min(spare.max(0.0));
+    let backlog = traffic.count(|_| true) * (1.0 - left / benign).max(0.0);
     let links = traffic.nodes(PubFog) * traffic.nodes(UscFog);
     vec![
         Term("the program", 1.0, 3e7),

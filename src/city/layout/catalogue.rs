@@ -278,12 +278,14 @@ impl Catalogue {
             item.checked_sub(self.tables.end(PubFog)),
         ) {
             (Some(utility), None, _) => of_utility(utility, CityItem::NAMES[item as usize]),
-            (Some(_), Some(place), _) => {
+            (Some(utility), Some(place), _) => {
                 let (customer, field) = split(place, CustomerItem::COUNT);
-                let meter = self
+                let first = self
                     .customers(node)
-                    .nth(customer)
+                    .next()
                     .expect("the item is in the database");
+                let meter =
+                    MeterId(first.0 + (customer * self.services[utility].usc_fogs.len()) as u32);
                 of_meter(meter, CustomerItem::NAMES[field])
             }
             (None, _, None) => {

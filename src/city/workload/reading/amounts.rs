@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use prefetch_index::prefetch_index;
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
@@ -107,6 +108,8 @@ impl Generated {
         let bits: u64 = self.rng.random();
         let [noise, rounding] =
             [bits as u32, (bits >> 32) as u32].map(|half| f64::from(half) / 2f64.powi(32));
+        // The meters send in order.
+        prefetch_index(&self.daily_use, meter as usize + 64);
         let mean = f64::from(self.daily_use[meter as usize]) * self.share;
         // Rounding at random keeps the mean right when readings are small.
         Some(Sent {

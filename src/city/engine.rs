@@ -154,7 +154,7 @@ impl<'run> City<'run> {
                 self.reading_arrives(account, amount, now);
             }
             Event::Due(instance) => {
-                match self.workload.arrival(instance, now) {
+                match self.workload.arrival(instance, &self.layout, now) {
                     Some(time) => self.events.schedule(time, Event::Arrived(instance)),
                     None => self.start(instance, now),
                 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use prefetch_index::prefetch_index;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use rustc_hash::FxHashMap;
@@ -134,6 +135,11 @@ impl Catalogue {
     #[inline]
     pub(crate) fn home(&self, meter: MeterId) -> Account {
         self.homes[meter.0 as usize]
+    }
+
+    /// Starts to draw a meter's [`home`](Self::home) into the cache.
+    pub(crate) fn prefetch(&self, meter: MeterId) {
+        prefetch_index(&self.homes, meter.0 as usize);
     }
 
     /// All of a meter's accounts, its own first.

@@ -42,7 +42,7 @@ trait Transaction {
     fn next_run(&mut self) -> Option<(Time, u32)>;
 
     /// When a run that is due reaches the city, if it must first travel from a home.
-    fn arrival(&mut self, _now: Time) -> Option<Time> {
+    fn arrival(&mut self, _subject: u32, _layout: &Layout, _now: Time) -> Option<Time> {
         None
     }
 
@@ -132,8 +132,13 @@ impl Workload {
         }
     }
 
-    pub(super) fn arrival(&mut self, instance: Instance, now: Time) -> Option<Time> {
-        self.transactions[instance.kind as usize].arrival(now)
+    pub(super) fn arrival(
+        &mut self,
+        instance: Instance,
+        layout: &Layout,
+        now: Time,
+    ) -> Option<Time> {
+        self.transactions[instance.kind as usize].arrival(instance.subject, layout, now)
     }
 
     pub(super) fn start(&mut self, instance: Instance, layout: &Layout, now: Time) -> Start {

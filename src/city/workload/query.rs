@@ -83,7 +83,10 @@ impl Transaction for Query {
         ))
     }
 
-    fn arrival(&mut self, now: Time) -> Option<Time> {
+    fn arrival(&mut self, question: u32, layout: &Layout, now: Time) -> Option<Time> {
+        layout
+            .catalogue
+            .prefetch(self.open[question as usize].meter);
         Some(self.questions.carry_alone(now))
     }
 

@@ -48,7 +48,7 @@ impl Recovery {
         let (mut responder, mut database) = (strategy.responder(), history.database.clone());
         log.scan(TxnId(0))
             .for_each(|record| responder.on_commit(&record));
-        responder.on_alert(&[attack], Cause::default());
+        responder.on_alert(&[attack], Cause::of_alert(0).0);
         let mut turns = Vec::new();
         while responder.wants_turn() {
             let effects = responder.take_turn(View::new(node, 1, log, &database, slice));
@@ -149,5 +149,26 @@ impl Turn {
             store.commit()?;
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_strategy_that_is_timed_really_recovers() {
+        let history = History::new(5, 4, &[2]);
+        for &strategy in Builtin::ALL.iter().filter(|&&one| one != Builtin::None) {
+            let recovery = Recovery::record(strategy, &history, history.attacks[0], 8);
+            let mut commands = recovery
+                .turns
+                .iter()
+                .flat_map(|turn| &turn.effects.commands);
+            assert!(
+                commands.any(|command| matches!(command, Command::Repair(..))),
+                "{strategy}"
+            );
+        }
     }
 }

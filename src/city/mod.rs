@@ -38,5 +38,6 @@ pub use measure::outcome::{
 };
 pub(crate) use measure::summary::{METRICS, Metric};
 pub use measure::summary::{Spread, Summary, UtilityTotals};
+#[cfg(feature = "calibrate")]
 pub(crate) use node::{Costs, ReadHead};
 pub use simulation::Simulation;

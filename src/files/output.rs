@@ -66,6 +66,7 @@ impl Batch {
 
     /// An empty file in `folder` that is never put in place. It goes with the batch, and so does any
     /// file whose name extends its own.
+    #[cfg(feature = "calibrate")]
     pub(crate) fn scratch(&mut self, folder: &Path) -> io::Result<PathBuf> {
         let (path, _) = self.draft(folder).map_err(failed("write in", folder))?;
         Ok(path)

@@ -25,7 +25,9 @@ mod study;
 mod sweep;
 
 pub(crate) use explain::{Explanation, ItemQuestion, Question};
-pub(crate) use number::{about, counted, quantity, whole};
+pub(crate) use number::{about, counted};
+#[cfg(feature = "calibrate")]
+pub(crate) use number::{quantity, whole};
 pub use run::RunFolder;
 pub(crate) use run::{SavedRun, real_path, run_digest, summary_json};
 pub(crate) use study::write_limits;

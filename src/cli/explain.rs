@@ -21,7 +21,7 @@ const FOLLOWED: usize = 3;
     group = clap::ArgGroup::new("question").required(true),
     after_help = "Examples:\n  \
     fogmend explain fogmend-out/city-run --attack 3\n  \
-    fogmend explain fogmend-out/city-run --item electricity.total --node pub2\n  \
+    fogmend explain fogmend-out/city-run --item electricity.area_total --node pub2\n  \
     fogmend explain fogmend-out/city-run --attack 3 --json"
 )]
 pub(super) struct Args {

@@ -49,7 +49,7 @@ pub(super) struct Runs {
     /// The recovery strategy, or several with commas between, in place of the scenario's
     #[arg(long, value_delimiter = ',', value_parser = arguments::strategy().map(|name| name.to_string()))]
     strategy: Vec<String>,
-    /// Runs to do at once [default: one per core, or 1 in each Slurm task]
+    /// Runs to do at once [default: one per core]
     #[arg(long, short, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
     jobs: Option<u16>,
     /// Draw no charts

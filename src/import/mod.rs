@@ -2,7 +2,7 @@
 //!
 //! Files are taken as they were exported. What a file shows, such as its separator or the order
 //! of its dates, is found from it. What it leaves in doubt is never guessed: the file is refused,
-//! with all its [`questions`] and the keys that answer them. `docs/inputs.md` is the user's manual.
+//! with its [`questions`] and the keys that answer them. `docs/inputs.md` is the user's manual.
 //!
 //! ```text
 //! a file ── formats ─┬─ a table ─┬─ meters ──── a Trace: whole Wh or litres by meter and time

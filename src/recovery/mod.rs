@@ -35,6 +35,7 @@ mod none;
 mod operations;
 mod paper;
 mod registry;
+mod responder;
 mod rollback;
 mod step;
 pub(crate) mod tables;

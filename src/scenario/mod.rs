@@ -1,4 +1,4 @@
-//! Scenarios: the TOML file, its units, its validation and the files that it imports.
+//! Scenarios: the TOML file, its validation and the files that it imports.
 //!
 //! A scenario keeps what the user wrote. Each change, such as a `--set` or a point of a sweep, is
 //! applied to that, and everything is then worked out afresh, in four steps:

@@ -121,7 +121,7 @@ summary! {
     good_answer_share: Option<f64>, "Good answers", "", "The share of consumers' queries that were answered rightly and within `workload.deadline`.";
     attacks_delayed: Option<u64>, "Attacks delayed", "", "Attacks that waited for a blocked item or a halted node. Their damage began later, which makes a strategy that halts look better.";
     peak_utilisation: Option<f64>, "Peak utilisation", "", "The share of the duration in which the busiest node was working.";
-    overloaded: Option<u64>, "Overloaded", "", "1 if a backlog of transactions, recovery or investigations kept growing, so that times depend on the duration; else 0.";
+    overloaded: Option<u64>, "Overloaded", "", "1 if transactions, recovery, investigations or a fog link fell ever further behind, so that times depend on the duration; else 0.";
     unconverged_alerts: Option<u64>, "Unconverged alerts", "", "Alerts whose recovery used up its budget and gave up; their attacks have no assessment or recovery time.";
     recovery_state_bytes: Option<u64>, "Recovery state", "B", "The most that the strategy kept beside the logs, over all nodes: its tables and amendments at their peak, plus its index at the end.";
     access_bytes: Option<u64>, "Access traffic", "B", "All that was transmitted from homes to pub_fogs: readings and queries.";

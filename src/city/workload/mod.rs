@@ -5,7 +5,8 @@
 //! usc_fog, with a request to the pub_fog for the lifetime total (`remote`). When the value is back and
 //! the processor is free, it is planned, and then the node runs the plan.
 //!
-//! To add a transaction, write such a file and list it in [`Workload::new`].
+//! To add a transaction, write such a file, list it in [`Workload::new`], and count it in
+//! `scenario/forecast.rs`.
 //!
 //! Only the `reading` does not use this interface. Nine in ten transactions store one, so it has a
 //! faster path of its own.

@@ -4,58 +4,113 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use indexmap::IndexMap;
 use rayon::prelude::*;
+use serde_json::Value;
 
 const STALE: &str = "is stale: run results/regenerate, and bring results/README.md up to date";
 
-/// The head and the rows of a table.
-fn table(path: &Path) -> (Vec<String>, Vec<Vec<String>>) {
-    let rows = csv::ReaderBuilder::new().has_headers(false).from_path(path);
-    let mut rows = rows.unwrap().into_deserialize().map(Result::unwrap);
-    (rows.next().unwrap(), rows.collect())
+type Row = IndexMap<String, String>;
+
+fn table(path: impl AsRef<Path>) -> Vec<Row> {
+    let rows = csv::Reader::from_path(path).unwrap().into_deserialize();
+    rows.map(Result::unwrap).collect()
 }
 
-/// Sweeps the point of one committed row, and compares the row that it gives in `made`.
-fn check(study: &str, committed: &str, row: usize, made: &str, changes: &[&str]) {
-    let path = Path::new("results").join(study).join(committed);
-    let (head, rows) = table(&path);
-    let axes = head.iter().take_while(|column| *column != "strategy");
-    let pins = axes
-        .zip(&rows[row])
-        .map(|(key, value)| format!("{key}={value}"));
-    let changes = pins.chain(changes.iter().map(ToString::to_string));
-
-    let out = tempfile::tempdir().unwrap();
+/// Runs a command on a study's scenario at the point of a committed row. Returns its output.
+fn at_point(command: &str, scenario: &Path, row: &Row, out: &Path, more: &[&str]) -> Vec<u8> {
+    let axes = row.iter().take_while(|(column, _)| *column != "strategy");
     let output = Command::new(env!("CARGO_BIN_EXE_fogmend"))
-        .args(["sweep", &format!("scenarios/study/{study}.toml"), "--out"])
-        .arg(out.path())
-        .args(changes.flat_map(|change| ["--set".to_owned(), change]))
+        .args([command, "--no-charts"])
+        .arg(scenario)
+        .arg("--out")
+        .arg(out)
+        .args(axes.map(|(key, value)| format!("--set={key}={value}")))
+        .args(more)
         .output()
         .unwrap();
     assert!(output.status.success(), "{output:?}");
+    output.stdout
+}
 
-    let (new_head, new_rows) = table(&out.path().join(made));
-    assert_eq!(new_head, head, "{} {STALE}", path.display());
-    for (column, (new, old)) in head.iter().zip(new_rows[0].iter().zip(&rows[row])) {
-        assert_eq!(new, old, "{column} in {} {STALE}", path.display());
+/// A column of `runs.csv`, from `summary.json`.
+fn cell(summary: &Value, column: &str) -> String {
+    let part = || {
+        column
+            .rsplit_once('_')
+            .and_then(|(metric, part)| summary.get(metric)?.get(part))
+    };
+    match summary.get(column).or_else(part).expect(column) {
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        number => number.to_string(),
     }
 }
 
-/// The studies take turns at rows 4 to 6, which have three different strategies.
+/// The studies take turns at their first five runs with attacks, which differ in strategy.
 #[test]
 fn a_run_of_each_study_gives_its_committed_row() {
     let files = fs::read_dir("scenarios/study").unwrap();
     let mut files: Vec<PathBuf> = files.map(|file| file.unwrap().path()).collect();
     files.sort();
-    assert!(files.len() >= 3);
+    files.push("scenarios/metro.toml".into());
+    assert!(files.len() >= 5);
     files.par_iter().enumerate().for_each(|(index, file)| {
         let study = file.file_stem().unwrap().to_str().unwrap();
-        let once = ["sweep.replications=1"];
-        check(study, "first-runs.csv", 4 + index % 3, "runs.csv", &once);
+        let mut rows = table(format!("results/{study}/first-runs.csv"));
+        rows.retain(|row| row["attacks"] != "0");
+        let row = &rows[index % rows.len().min(5)];
+
+        let out = tempfile::tempdir().unwrap();
+        let json = at_point(
+            "run",
+            file,
+            row,
+            out.path(),
+            &["--json", "--seed", &row["seed"]],
+        );
+        let summary = serde_json::from_slice(&json).unwrap();
+        let figures = row.iter().skip_while(|(column, _)| *column != "strategy");
+        for (column, committed) in figures.filter(|(column, _)| *column != "replication") {
+            assert_eq!(
+                &cell(&summary, column),
+                committed,
+                "{column} of {study} {STALE}"
+            );
+        }
     });
 }
 
 #[test]
 fn a_whole_point_gives_its_committed_means_and_intervals() {
-    check("meters", "summary.csv", 0, "summary.csv", &[]);
+    let committed = &table("results/cycles/summary.csv")[1];
+    let out = tempfile::tempdir().unwrap();
+    at_point(
+        "sweep",
+        "scenarios/study/cycles.toml".as_ref(),
+        committed,
+        out.path(),
+        &[],
+    );
+    let made = &table(out.path().join("summary.csv"))[0];
+    for (column, committed) in committed {
+        assert_eq!(&made[column], committed, "{column} of cycles {STALE}");
+    }
+}
+
+#[test]
+fn the_calibrated_study_has_the_shipped_costs() {
+    let read = |path| {
+        fs::read_to_string(path)
+            .unwrap()
+            .parse::<toml::Table>()
+            .unwrap()
+    };
+    let (study, shipped) = (
+        read("scenarios/study/calibrated.toml"),
+        read("scenarios/calibrated.toml"),
+    );
+    for section in ["processor", "storage"] {
+        assert_eq!(study[section], shipped[section]);
+    }
 }

@@ -177,8 +177,14 @@ impl Damage<'_> {
                 }
                 Op::Read { value, .. } | Op::RemoteRead { value, .. } => execution.read(value),
                 Op::Write { item, .. } => {
-                    // What another attack carries to a new item is that attack's damage.
-                    let carries = was_damaged || !self.attacks.contains(&(node, txn));
+                    // Another attack keeps this damage only if it adds to the damaged item itself.
+                    // Whatever else it writes is its own damage, and goes when it is undone.
+                    let mut reads = record.ops().iter().filter(|op| !op.is_write()).enumerate();
+                    let adds_to_it = was_damaged
+                        && reads.any(|(read, op)| {
+                            op.item() == Some(item) && execution.write_depends_on(read)
+                        });
+                    let carries = adds_to_it || !self.attacks.contains(&(node, txn));
                     if self.own.contains(&(node, txn)) || (carries && execution.write_is_unknown())
                     {
                         self.items.insert((node, item));

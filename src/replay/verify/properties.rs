@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::random;
 use crate::recovery::testing::{Audit, HardCases, Rule, Spy, seeds};
 use crate::recovery::{Builtin, Confinement};
@@ -92,10 +94,16 @@ fn paper_gets_some_schedules_wrong_and_not_all() {
 
 #[test]
 fn no_alert_is_recovered_while_a_node_holds_its_damage() {
-    for (strategy, confinement) in contestants() {
-        let complaint = first_complaint(schedules(), confinement, &|| strategy.responder());
-        assert_eq!(complaint, None, "{strategy}, {confinement}");
-    }
+    // In this one, an alert's damage is carried on by another alert's attack.
+    let carried_on = 39_710..39_711;
+    Vec::from_iter(contestants())
+        .into_par_iter()
+        .for_each(|(strategy, confinement)| {
+            for schedules in [carried_on.clone(), schedules()] {
+                let complaint = first_complaint(schedules, confinement, &|| strategy.responder());
+                assert_eq!(complaint, None, "{strategy}, {confinement}");
+            }
+        });
 }
 
 #[test]

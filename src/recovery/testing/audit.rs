@@ -162,7 +162,7 @@ impl Damage<'_> {
 
     fn spread(&mut self, node: NodeId, record: &Record<'_>) {
         let (txn, mut execution) = (record.id(), record.execution());
-        for op in record.ops() {
+        for (place, op) in record.ops().iter().enumerate() {
             let was_damaged = op
                 .item()
                 .is_some_and(|item| self.items.contains(&(node, item)));
@@ -179,7 +179,10 @@ impl Damage<'_> {
                 Op::Write { item, .. } => {
                     // Another attack keeps this damage only if it adds to the damaged item itself.
                     // Whatever else it writes is its own damage, and goes when it is undone.
-                    let mut reads = record.ops().iter().filter(|op| !op.is_write()).enumerate();
+                    let mut reads = record.ops()[..place]
+                        .iter()
+                        .filter(|op| !op.is_write())
+                        .enumerate();
                     let adds_to_it = was_damaged
                         && reads.any(|(read, op)| {
                             op.item() == Some(item) && execution.write_depends_on(read)

@@ -94,12 +94,12 @@ fn paper_gets_some_schedules_wrong_and_not_all() {
 
 #[test]
 fn no_alert_is_recovered_while_a_node_holds_its_damage() {
-    // In this one, an alert's damage is carried on by another alert's attack.
-    let carried_on = 39_710..39_711;
+    // In these two, an alert's damage is carried on by another alert's attack.
+    let carried_on = [25_180, 39_710].map(|number| number..number + 1);
     Vec::from_iter(contestants())
         .into_par_iter()
         .for_each(|(strategy, confinement)| {
-            for schedules in [carried_on.clone(), schedules()] {
+            for schedules in carried_on.clone().into_iter().chain([schedules()]) {
                 let complaint = first_complaint(schedules, confinement, &|| strategy.responder());
                 assert_eq!(complaint, None, "{strategy}, {confinement}");
             }

@@ -69,7 +69,7 @@ impl<'run> City<'run> {
         let node = |id| Node::new(id, settings, &layout, strategy());
         Self {
             settings,
-            events: Events::new(),
+            events: Events::default(),
             nodes: layout.topology.fogs().map(node).collect(),
             network: Network::new(&layout.topology, settings),
             workload: Workload::new(settings, &layout),
@@ -90,28 +90,45 @@ impl<'run> City<'run> {
         for number in 1..SAMPLES {
             let time =
                 Time::from_nanos(duration.as_nanos() / u64::from(SAMPLES) * u64::from(number));
-            self.events.schedule(time, Event::Sample(number));
+            self.events.interrupt(time, Event::Sample(number));
         }
-        self.events.schedule(Time::ZERO + duration, Event::End);
+        self.events.interrupt(Time::ZERO + duration, Event::End);
         self.failures.begin(&mut self.events);
         for (index, incident) in (0..).zip(&self.ids.incidents) {
             self.events
-                .schedule(incident.launched, Event::Incident(index));
+                .interrupt(incident.launched, Event::Incident(index));
         }
-        self.workload
-            .begin(&self.layout, &self.nodes, &mut self.events);
+        self.workload.begin(&self.layout, &mut self.events);
 
         while !self.history.as_ref().is_some_and(History::has_failed) {
             for _ in 0..EVENTS_PER_NODE_AND_ROUND * self.nodes.len() as u64 {
-                let Some((now, event)) = self.events.pop() else {
+                let popped = match self.workload.meters.arrivals.first() {
+                    Some((moment, reading)) => {
+                        let Some(popped) = self.events.pop_before(moment) else {
+                            self.workload.meters.arrived(&self.layout);
+                            self.prefetch_for_readings();
+                            self.reading_arrives(reading.account, reading.amount, moment.time);
+                            continue;
+                        };
+                        Some(popped)
+                    }
+                    None => self.events.pop(),
+                };
+                let Some((now, event)) = popped else {
                     return progress(1.0);
                 };
-                self.tally.summary.events += 1;
                 self.handle(event, now);
             }
-            let now = self.events.now();
+            let now = self.events.now().time;
             self.trim_logs(now);
             progress((now.as_secs_f64() / duration.as_secs_f64()).min(1.0));
+        }
+    }
+
+    #[inline(always)]
+    fn prefetch_for_readings(&self) {
+        if let Some(soon) = self.workload.meters.arrivals.ahead(8) {
+            self.nodes[soon.account.node.index()].prefetch(soon.account);
         }
     }
 
@@ -140,11 +157,7 @@ impl<'run> City<'run> {
         match event {
             Event::Reading { account, amount } => self.reading_arrives(account, amount, now),
             Event::Done(node) => self.job_ends(node, now),
-            Event::Send(utility) => {
-                self.workload
-                    .meters
-                    .send(utility, &self.layout, &self.nodes, &mut self.events)
-            }
+            Event::Send => self.workload.meters.send(&self.layout, &mut self.events),
             Event::Resend { account, amount } => self.resend_reading(account, amount, now),
             Event::Resent { account, amount } => {
                 let catalogue = &self.layout.catalogue;
@@ -181,11 +194,7 @@ impl<'run> City<'run> {
             },
             Event::Fail(outage) => self.fail(self.failures.component(outage), now),
             Event::Restore(outage) => self.restore(self.failures.component(outage), now),
-            Event::Sample(number) => {
-                // It belongs to the instruments, and not to the model.
-                self.tally.summary.events -= 1;
-                self.sample(number, now);
-            }
+            Event::Sample(number) => self.sample(number, now),
             Event::End => self.duration_ends(now),
         }
     }
@@ -212,11 +221,10 @@ impl<'run> City<'run> {
 
     #[inline(always)]
     fn reading_arrives(&mut self, account: Account, amount: i32, now: Time) {
+        let is_watched = self.is_watched(account.node);
         let node = &mut self.nodes[account.node.index()];
-        if let Some(ended) = node.run_reading_at_once(account, now, |end| self.events.skip_to(end))
-        {
-            self.tally.summary.events += 1;
-            self.commit_reading(account, amount, ended);
+        if !is_watched && node.store_early(account, amount, now, &mut self.events) {
+            self.tally.summary.readings += 1;
         } else if node.is_up() {
             self.submit(account.node, Job::Reading { account, amount }, now);
         } else {
@@ -262,6 +270,7 @@ impl<'run> City<'run> {
 
     #[inline]
     fn submit(&mut self, id: NodeId, job: Job, now: Time) {
+        self.nodes[id.index()].catch_up(now, &mut self.events);
         self.on_node(id, now, |node, planner| node.submit(job, now, planner));
     }
 
@@ -285,11 +294,13 @@ impl<'run> City<'run> {
     #[inline]
     fn job_ends(&mut self, id: NodeId, now: Time) {
         let node = &mut self.nodes[id.index()];
+        node.catch_up(now, &mut self.events);
         let Some(job) = node.finish(now, &mut self.tally) else {
             return;
         };
         match job {
             Job::Reading { account, amount } => self.commit_reading(account, amount, now),
+            Job::StoredReading => {}
             Job::Alert(alert) => {
                 let (malicious, cause) = self.ids.alerts.open(alert);
                 node.tell(now, |strategy| strategy.on_alert(malicious, cause));

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::engine::City;
 use super::layout::{Layout, Topology};
+use super::measure::SAMPLES;
 use super::measure::outcome::{Flow, LinkRow, NodeRow, Outcome};
 use super::measure::summary::Summary;
 use super::node;
@@ -16,13 +17,15 @@ const VERSION: u32 = 1;
 const MOST_IDLE_LINKS: usize = 100_000;
 
 pub(super) fn outcome(city: City<'_>, strategy: &str) -> (Outcome, Layout) {
-    let (now, tally) = (city.events.now(), &city.tally);
+    let (now, tally) = (city.events.now().time, &city.tally);
     let links = links(&city);
     let mut summary = Summary {
         version: VERSION,
         strategy: strategy.to_owned(),
         seed: city.settings.seed,
         simulated_seconds: now.as_secs_f64(),
+        // The samples belong to the instruments, and not to the model.
+        events: city.events.count() - u64::from(SAMPLES - 1),
         peak_blocked_items: tally.timeline.blocked.peak(),
         blocked_item_seconds: tally.timeline.blocked.level_seconds(now),
         still_blocked_items: tally.timeline.blocked.level(),

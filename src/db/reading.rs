@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Formula, ItemId, Op, Tally, Value};
+use super::{Formula, ItemId, ItemSet, Op, Tally, Value};
 
 /// The transaction that stores a reading in three neighbouring items. It overwrites the latest
 /// value, adds to the day's total (or overwrites it, to open a day) and adds to the lifetime total.
@@ -18,9 +18,10 @@ impl StoredReading {
     /// How many items it writes, once each.
     pub(super) const ITEMS: usize = 3;
 
-    #[inline]
-    pub(crate) fn items(&self) -> [ItemId; Self::ITEMS] {
-        Self::items_from(self.latest)
+    /// Whether it reads or writes one of `items`.
+    #[inline(always)]
+    pub(crate) fn touches(&self, items: &ItemSet) -> bool {
+        items.contains_any::<{ Self::ITEMS }>(self.latest)
     }
 
     #[inline]
@@ -74,7 +75,7 @@ impl StoredReading {
 
     #[inline]
     pub(crate) fn ops(&self) -> SmallVec<[Op; 5]> {
-        let (items, after) = (self.items(), self.after());
+        let (items, after) = (Self::items_from(self.latest), self.after());
         let read = |n: usize| Op::Read {
             item: items[n],
             value: self.before[n],

@@ -9,8 +9,10 @@
 mod queue;
 pub(crate) mod random;
 mod short_cut;
+mod sort;
 mod time;
 
 pub use queue::EventQueue;
 pub(crate) use short_cut::ShortCut;
+pub(crate) use sort::sort_by_time;
 pub use time::{Span, Time};

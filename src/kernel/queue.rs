@@ -11,7 +11,7 @@
 
 use std::mem;
 
-use super::{ShortCut, Time};
+use super::Time;
 
 const DIGIT_BITS: u32 = 6;
 const SLOTS: usize = 1 << DIGIT_BITS;
@@ -87,27 +87,49 @@ impl<E: Copy> EventQueue<E> {
     #[inline]
     pub fn pop(&mut self) -> Option<(Time, E)> {
         if self.front.is_empty() {
-            self.refill();
+            self.refill(u64::MAX);
         }
         let Scheduled { time, event } = self.front.pop()?;
         self.now = time;
         Some((self.now(), event))
     }
 
-    /// Moves the clock to `time` if an event scheduled then would plainly be the next, so that the
-    /// caller can handle it without a trip through the queue. Returns whether it did.
-    #[inline]
-    pub(crate) fn skip_to(&mut self, time: Time) -> bool {
-        let time = time.as_nanos();
-        let first = self
-            .front
-            .last()
-            .map_or(self.front_ends, |next| next.time.into());
-        let skips = u128::from(time) < first && ShortCut::BypassQueue.is_taken();
-        if skips {
-            self.now = self.now.max(time);
+    /// Adds an event that is to come before those of its instant that it `overtakes`, which must be the last.
+    pub(crate) fn schedule_ahead(&mut self, time: Time, event: E, overtakes: impl Fn(&E) -> bool) {
+        let entry = Scheduled {
+            time: time.as_nanos().max(self.now),
+            event,
+        };
+        let overtakes = |other: &Scheduled<E>| other.time == entry.time && overtakes(&other.event);
+        if let Some(place) = self.front.iter().rposition(overtakes) {
+            return self.front.insert(place + 1, entry);
         }
-        skips
+        let (level, digit) = self.wheel.place_of(entry.time);
+        let slot = &mut self.wheel.slots[level * SLOTS + digit];
+        match slot.iter().position(overtakes) {
+            Some(place) => slot.insert(place, entry),
+            None => self.schedule(time, event),
+        }
+    }
+
+    /// Takes the earliest event if it is due before `limit`, or at it and `goes_first`. Otherwise moves
+    /// the clock to `limit`, for an event that the caller keeps elsewhere.
+    #[inline(always)]
+    pub(crate) fn pop_before(
+        &mut self,
+        limit: Time,
+        goes_first: impl FnOnce(&E) -> bool,
+    ) -> Option<(Time, E)> {
+        let limit = limit.as_nanos();
+        if self.front.is_empty() && self.front_ends <= limit.into() {
+            self.refill(limit);
+        }
+        let is_due = |next: &mut Scheduled<E>| {
+            next.time < limit || (next.time == limit && goes_first(&next.event))
+        };
+        let popped = self.front.pop_if(is_due);
+        self.now = popped.map_or(limit, |next| next.time);
+        popped.map(|next| (self.now(), next.event))
     }
 
     /// Moves the whole front into the wheel.
@@ -120,9 +142,15 @@ impl<E: Copy> EventQueue<E> {
         }
     }
 
-    /// Fills the empty front with the earliest events of the wheel, if it has any.
-    fn refill(&mut self) {
-        while let Some((index, ends)) = self.wheel.open_first_slot() {
+    /// Fills the empty front with the earliest events of the wheel, if it has any. It opens no slot that
+    /// begins after `limit`, as the wheel's base must not pass the clock.
+    fn refill(&mut self, limit: u64) {
+        while let Some((index, begins, ends)) = self.wheel.first_slot() {
+            if begins > limit {
+                self.front_ends = begins.into();
+                return;
+            }
+            self.wheel.open(index, begins);
             let slot = &mut self.wheel.slots[index];
             if slot.len() <= SORT_LIMIT {
                 sort_into(&mut self.front, slot, self.wheel.base, ends);
@@ -225,29 +253,38 @@ impl<E: Copy> Wheel<E> {
 
     #[inline(always)]
     fn insert(&mut self, entry: Scheduled<E>) {
-        let level = ((entry.time ^ self.base) | 1).ilog2() / DIGIT_BITS;
-        let digit = (entry.time >> (level * DIGIT_BITS)) as usize % SLOTS;
+        let (level, digit) = self.place_of(entry.time);
         self.levels |= 1 << level;
-        self.occupied[level as usize] |= 1 << digit;
-        self.slots[level as usize * SLOTS + digit].push(entry);
+        self.occupied[level] |= 1 << digit;
+        self.slots[level * SLOTS + digit].push(entry);
     }
 
-    /// Moves the base to the first occupied slot, which the caller must then empty.
-    /// Returns the slot's index and the time at which it ends.
-    #[inline]
-    fn open_first_slot(&mut self) -> Option<(usize, u128)> {
-        if self.levels == 0 {
-            return None;
-        }
-        let level = self.levels.trailing_zeros();
-        let occupied = &mut self.occupied[level as usize];
-        let index = level as usize * SLOTS + occupied.trailing_zeros() as usize;
-        *occupied &= *occupied - 1;
-        self.levels &= !(u32::from(*occupied == 0) << level);
+    /// The level and the digit of a time's slot.
+    #[inline(always)]
+    fn place_of(&self, time: u64) -> (usize, usize) {
+        let level = ((time ^ self.base) | 1).ilog2() / DIGIT_BITS;
+        let digit = (time >> (level * DIGIT_BITS)) as usize % SLOTS;
+        (level as usize, digit)
+    }
 
+    /// The index of the first occupied slot, and the times at which it begins and ends.
+    #[inline]
+    fn first_slot(&self) -> Option<(usize, u64, u128)> {
+        let level = self.levels.trailing_zeros();
+        let digit = self.occupied.get(level as usize)?.trailing_zeros();
+        let index = level as usize * SLOTS + digit as usize;
         let width = 1u64 << (level * DIGIT_BITS);
-        self.base = self.slots[index][0].time & !(width - 1);
-        Some((index, u128::from(self.base) + u128::from(width)))
+        let begins = self.slots[index][0].time & !(width - 1);
+        Some((index, begins, u128::from(begins) + u128::from(width)))
+    }
+
+    /// Moves the base to that slot, which the caller must then empty.
+    #[inline]
+    fn open(&mut self, index: usize, begins: u64) {
+        let occupied = &mut self.occupied[index / SLOTS];
+        *occupied &= *occupied - 1;
+        self.levels &= !(u32::from(*occupied == 0) << (index / SLOTS));
+        self.base = begins;
     }
 }
 
@@ -269,7 +306,7 @@ mod tests {
             let mut rng = stream(seed, "queue");
             let mut queue = EventQueue::new();
             let mut heap = BinaryHeap::new();
-            let mut sequence = 0u32;
+            let mut sequence = 10_000u32;
             for _ in 0..30 {
                 let widest = rng.random_range(0..=if seed % 4 == 0 { 64 } else { 44 });
                 let narrowest = rng.random_range(0..=widest);
@@ -282,16 +319,22 @@ mod tests {
                         for _ in 0..if rng.random_bool(0.02) { 70 } else { 1 } {
                             queue.schedule(time, sequence);
                             heap.push(Reverse((time, sequence)));
-                            sequence += 1;
+                            sequence += 1_000;
                         }
-                    } else if let soon = queue.now() + Span::from_nanos(rng.random_range(0..100))
-                        && rng.random_bool(0.1)
-                        && queue.skip_to(soon)
-                    {
-                        assert!(
-                            heap.peek().is_none_or(|next| next.0.0 > soon),
-                            "seed {seed}"
-                        );
+                    } else if rng.random_bool(0.1) {
+                        let pending = heap.iter().nth(rng.random_range(0..100));
+                        if let Some(&Reverse((time, overtaken))) = pending {
+                            queue.schedule_ahead(time, overtaken - 1, |&other| other >= overtaken);
+                            heap.push(Reverse((time, overtaken - 1)));
+                        }
+                    } else if rng.random_bool(0.3) {
+                        let delay = rng.random::<u64>().unbounded_shr(64 - narrowest);
+                        let limit = queue.now() + Span::from_nanos(delay);
+                        let ties = rng.random_range(0..=sequence);
+                        let is_due = heap.peek().is_some_and(|next| next.0 < (limit, ties));
+                        let expected = is_due.then(|| heap.pop().unwrap().0);
+                        assert_eq!(queue.pop_before(limit, |&next| next < ties), expected);
+                        assert_eq!(queue.now(), expected.map_or(limit, |(time, _)| time));
                     } else {
                         assert_eq!(queue.pop(), heap.pop().map(|e| e.0), "seed {seed}");
                     }

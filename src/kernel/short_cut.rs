@@ -7,8 +7,10 @@ thread_local! {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ShortCut {
-    /// A job whose end would be the next event makes no trip through the queue.
-    BypassQueue,
+    /// Readings are worked out ahead and sorted, and never enter the event queue.
+    SortReadings,
+    /// A reading that finds its node idle is stored at once. Its end is an event only if a job waits for it.
+    StoreEarly,
     /// A scan only adds up the price of the records that cannot matter.
     SkipRecords,
     /// A message keeps its route from hop to hop, and a tree of routes outlasts outages.
@@ -25,7 +27,12 @@ impl ShortCut {
 
 #[cfg(test)]
 impl ShortCut {
-    pub(crate) const ALL: [Self; 3] = [Self::BypassQueue, Self::SkipRecords, Self::KeepRoutes];
+    pub(crate) const ALL: [Self; 4] = [
+        Self::SortReadings,
+        Self::StoreEarly,
+        Self::SkipRecords,
+        Self::KeepRoutes,
+    ];
 
     pub(crate) fn is_taken(self) -> bool {
         BARRED.get() != Some(self)

@@ -1,7 +1,6 @@
 //! Which of a node's accounts have begun today's total.
 
-use crate::city::layout::Account;
-use crate::db::ItemSet;
+use crate::db::{ItemId, ItemSet};
 use crate::kernel::{Span, Time};
 
 /// The accounts that have had a reading since the last midnight. The first day needs no opening,
@@ -31,42 +30,37 @@ impl Days {
         self.unopened += usize::from(self.ends > Time::ZERO + Span::DAY);
     }
 
-    /// Whether a reading that starts now is the account's first since a midnight.
+    /// Whether a reading that starts now is the first since a midnight for the account at `first`.
     #[inline]
-    pub(super) fn is_new(&self, account: Account, now: Time) -> bool {
-        now >= self.ends || (self.unopened > 0 && !self.opened.contains(account.first))
+    pub(super) fn is_new(&self, first: ItemId, now: Time) -> bool {
+        now >= self.ends || (self.unopened > 0 && !self.opened.contains(first))
     }
 
     /// Notes the commit of such a reading.
     #[cold]
-    pub(super) fn open(&mut self, account: Account, now: Time) {
+    pub(super) fn open(&mut self, first: ItemId, now: Time) {
         if now >= self.ends {
             let days = now.as_nanos() / Span::DAY.as_nanos();
             self.ends = Time::ZERO + Span::DAY * (days + 1);
             self.opened = ItemSet::default();
             self.unopened = self.accounts;
         }
-        self.unopened -= usize::from(self.opened.insert(account.first));
+        self.unopened -= usize::from(self.opened.insert(first));
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::db::{ItemId, NodeId};
 
     #[test]
     fn each_account_opens_each_later_day_once() {
         let mut days = Days::new(1);
         let read = |days: &mut Days, hour: u64, first| {
-            let account = Account {
-                node: NodeId(0),
-                first: ItemId(first),
-            };
             let now = Time::ZERO + Span::MINUTE * (60 * hour);
-            let new = days.is_new(account, now);
+            let new = days.is_new(ItemId(first), now);
             if new {
-                days.open(account, now);
+                days.open(ItemId(first), now);
             }
             new
         };

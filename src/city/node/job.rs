@@ -17,6 +17,8 @@ pub(crate) struct Instance {
 pub(crate) enum Job {
     /// Store a reading.
     Reading { account: Account, amount: i32 },
+    /// Take the time of a reading that has been [stored early](super::Node::store_early).
+    StoredReading,
     /// Run a transaction on local items.
     Local(Instance),
     /// Read for another node: this request of that remote read.

@@ -30,11 +30,12 @@ pub(super) use self::job::{Instance, Job};
 pub(super) use self::plan::{Fetched, Plan};
 use self::processor::Processor;
 pub(super) use self::report::{close_duration, report, sample, wrong_items};
+use super::event::{Event, Events, Moment};
 use super::layout::{Account, AccountItem, Layout};
 use super::measure::{Intent, Oracle, Truth};
 use super::tally::Tally;
 use crate::db::{ItemId, ItemSet, Log, NodeId, Record, Source, StoredReading, TxnId, Value};
-use crate::kernel::{Span, Time};
+use crate::kernel::{ShortCut, Span, Time};
 use crate::recovery::host::Responder;
 use crate::scenario::settings::Settings;
 
@@ -119,7 +120,7 @@ impl Node {
             return false;
         }
         let obstacle = if let Job::Reading { account, amount } = task.job {
-            let opens_day = self.days.is_new(account, now);
+            let opens_day = self.days.is_new(account.first, now);
             let ops = self.reading(account, amount, opens_day).ops();
             self.blocks.obstacle(|held| plan::first_read(&ops, held))
         } else {
@@ -163,30 +164,49 @@ impl Node {
         Some(job)
     }
 
-    /// A faster [`submit`](Self::submit) for the usual reading, which finds its node idle and nothing
-    /// blocked. If `skip_to` can move the clock to its end, it has run, and that end is returned.
+    /// A faster [`submit`](Self::submit) for the usual reading, which finds its node idle and concerns
+    /// neither the oracle nor the strategy. Returns whether it is one. If so, it has been stored, with
+    /// the time at which it will end. No job can see that too soon, as each must wait for that end.
     #[inline(always)]
-    pub(super) fn run_reading_at_once(
+    pub(super) fn store_early(
         &mut self,
         account: Account,
+        amount: i32,
         now: Time,
-        skip_to: impl FnOnce(Time) -> bool,
-    ) -> Option<Time> {
-        if !(self.processor.is_idle() && self.blocks.is_empty()) {
-            return None;
+        events: &mut Events,
+    ) -> bool {
+        let opens_day = self.days.is_new(account.first, now);
+        let reading = self.reading(account, amount, opens_day);
+        let time = now + self.costs.of_reading(opens_day);
+        let is_usual = self.processor.is_idle()
+            && !self.processor.may_be_behind(now)
+            && self.blocks.is_empty()
+            && !self.takes_note_of(|set| reading.touches(set))
+            && events.is_calm_until(time)
+            && ShortCut::StoreEarly.is_taken();
+        if is_usual {
+            let order = events.reserve(1);
+            self.processor.run_ahead(now, Moment { time, order });
+            self.store(reading, time);
         }
-        let cost = self.plan_reading(account, now);
-        skip_to(now + cost).then(|| {
-            self.processor.queue.charge(true, cost);
-            self.processor.count_transaction(cost, Span::ZERO);
-            now + cost
-        })
+        is_usual
+    }
+
+    /// Must come before a job arrives or ends. If a reading that was stored early has not ended yet, its
+    /// end becomes an event.
+    #[inline(always)]
+    pub(super) fn catch_up(&mut self, now: Time, events: &mut Events) {
+        if self.processor.may_be_behind(now)
+            && let Some(ends) = self.processor.catch_up(events.now())
+        {
+            events.schedule_reserved(ends, Event::Done(self.id));
+        }
     }
 
     /// Returns its cost.
     #[inline(always)]
     fn plan_reading(&mut self, account: Account, now: Time) -> Span {
-        self.opens_day = self.days.is_new(account, now);
+        self.opens_day = self.days.is_new(account.first, now);
         self.costs.of_reading(self.opens_day)
     }
 
@@ -212,15 +232,19 @@ impl Node {
         now: Time,
     ) -> (TxnId, bool) {
         let reading = self.reading(account, amount, self.opens_day);
-        self.database[reading.latest.index()..][..3].copy_from_slice(&reading.after());
-        if self.opens_day {
-            self.days.open(account, now);
-        }
-        let items = reading.items();
         (
-            self.log.append_reading(now, reading),
-            self.takes_note_of(|set| items.iter().any(|&item| set.contains(item))),
+            self.store(reading, now),
+            self.takes_note_of(|set| reading.touches(set)),
         )
+    }
+
+    #[inline(always)]
+    fn store(&mut self, reading: StoredReading, now: Time) -> TxnId {
+        self.database[reading.latest.index()..][..3].copy_from_slice(&reading.after());
+        if reading.opens_day {
+            self.days.open(reading.latest, now);
+        }
+        self.log.append_reading(now, reading)
     }
 
     /// The same for any other transaction.

@@ -75,6 +75,37 @@ pub(super) fn built_in_city(seed: u64) -> Scenario {
         .unwrap()
 }
 
+/// A city in which nearly all takes a multiple of a quarter second, so that many events are simultaneous.
+pub(super) fn city_of_ties(seed: u64) -> Scenario {
+    let mut rng = stream(seed, "ties");
+    let choices: &[(&str, &[&str])] = &[
+        ("utilities.electricity.meters", &["12", "20", "40"]),
+        ("utilities.electricity.interval", &["20s", "1min"]),
+        ("network.access.bandwidth", &["6400bit/s"]),
+        ("network.access.latency", &["0s", "250ms", "1s"]),
+        ("network.access.jitter", &["0s"]),
+        ("network.fog.bandwidth", &["2048bit/s"]),
+        ("network.fog.latency", &["0s", "250ms"]),
+        ("network.fog.jitter", &["0s"]),
+        ("network.latency_per_km", &["0s"]),
+        ("network.entry_size", &["64B"]),
+        ("processor.transaction", &["250ms"]),
+        ("processor.operation", &["0s"]),
+        ("processor.scan", &["0s"]),
+        ("processor.scale", &["1", "1", "2"]),
+        ("processor.usc_fog_scale", &["1"]),
+        ("storage.preset", &["memory"]),
+        ("recovery.slice", &["256"]),
+        ("attacks.rate", &["10/h"]),
+        ("workload.queries", &["1/h"]),
+    ];
+    let mut choose =
+        |(key, values): &(&'static str, &[&'static str])| (*key, *values.choose(&mut rng).unwrap());
+    built_in_city(seed)
+        .with_all(choices.iter().map(&mut choose))
+        .unwrap()
+}
+
 /// The pub_fogs and two routers in a ring, so that a message can get round an outage.
 fn ring(pub_fogs: usize) -> String {
     let names = (1..=pub_fogs).map(|number| (format!("pub{number}"), "pub_fog"));

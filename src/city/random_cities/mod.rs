@@ -13,7 +13,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rayon::prelude::*;
 
-use self::city::{built_in_city, city};
+use self::city::{built_in_city, city, city_of_ties};
 use super::{Flow, Outcome, Simulation};
 use crate::kernel::ShortCut;
 use crate::kernel::random::stream;
@@ -191,6 +191,21 @@ fn no_short_cut_changes_a_result() {
                 let same = short_cut.without(run) == outcome;
                 assert!(same, "seed {seed}, {strategy}, without {short_cut:?}");
             }
+        }
+    });
+}
+
+#[test]
+fn no_short_cut_changes_the_order_of_simultaneous_events() {
+    seeds(CITIES, 40).into_par_iter().for_each(|seed| {
+        let scenario = city_of_ties(seed);
+        let run = || under("exact", &scenario).run().unwrap();
+        let outcome = run();
+        for short_cut in [ShortCut::SortReadings, ShortCut::StoreEarly] {
+            assert!(
+                short_cut.without(run) == outcome,
+                "seed {seed}, without {short_cut:?}"
+            );
         }
     });
 }

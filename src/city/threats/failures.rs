@@ -46,7 +46,7 @@ impl Failures {
 
     pub(crate) fn begin(&self, events: &mut Events) {
         for (index, outage) in (0..).zip(&self.outages) {
-            events.schedule(outage.start, Event::Fail(index));
+            events.interrupt(outage.start, Event::Fail(index));
             events.schedule(outage.end, Event::Restore(index));
         }
     }

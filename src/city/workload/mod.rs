@@ -121,9 +121,8 @@ impl Workload {
     }
 
     /// Schedules the first readings, and the first run of each transaction.
-    pub(super) fn begin(&mut self, layout: &Layout, nodes: &[Node], events: &mut Events) {
-        (0..self.meters.utilities())
-            .for_each(|utility| self.meters.send(utility, layout, nodes, events));
+    pub(super) fn begin(&mut self, layout: &Layout, events: &mut Events) {
+        self.meters.begin(layout, events);
         (0..self.transactions.len() as u32).for_each(|kind| self.schedule_next(kind, events));
     }
 

@@ -1,29 +1,35 @@
 //! A meter's reading, on its way to the pub_fog that stores it.
 //!
-//! `amounts` says what the meters measure and when. [`StoredReading`](crate::db::StoredReading) is
+//! `amounts` says what the meters measure and when, and `arrivals` puts the readings in order. [`StoredReading`](crate::db::StoredReading) is
 //! the transaction that stores one.
 
 mod amounts;
+mod arrivals;
 
 use self::amounts::{Readings, Sent};
+use self::arrivals::Arrivals;
 use crate::city::event::{Event, Events};
 use crate::city::layout::{Account, Catalogue, Layout, MeterId};
 use crate::city::measure::summary::{Summary, UtilityTotals};
 use crate::city::network::link::{Access, Transmitter};
 use crate::city::node::Node;
-use crate::kernel::Time;
 use crate::kernel::random::stream;
+use crate::kernel::{EventQueue, ShortCut, Time};
 use crate::scenario::settings::{Settings, Utility};
 
-/// The readings that one event sends. Sending depends on nothing that happens in the city, so it
-/// can be worked out ahead, and the event queue need not hold an event for every meter.
-const BATCH: usize = 32;
+/// The readings that one event sends.
+const BATCH: u64 = 32;
 
 /// All the city's meters.
 #[derive(Debug)]
 pub(crate) struct Meters {
     /// By utility.
     feeds: Vec<Feed>,
+    /// The utility whose batch is to be worked out next, and when it is sent.
+    sender: Option<(Time, usize)>,
+    /// Those after it.
+    senders: EventQueue<usize>,
+    pub arrivals: Arrivals,
     /// The links of readings that are sent again because a pub_fog was down.
     detours: Access,
 }
@@ -38,6 +44,38 @@ struct Feed {
     access: Access,
     sent: u64,
     metered: i64,
+}
+
+impl Feed {
+    /// Works out a batch, and tells when and where each reading `arrives` with which amount.
+    /// Returns when the next batch is sent.
+    #[inline(always)]
+    fn send(
+        &mut self,
+        layout: &Layout,
+        mut arrives: impl FnMut(Time, Account, i32),
+    ) -> Option<Time> {
+        let mut last = None;
+        for _ in 0..BATCH {
+            let Sent {
+                time,
+                meter,
+                amount,
+            } = self.readings.next()?;
+            self.sent += 1;
+            self.metered = self.metered.saturating_add(amount.into());
+            let mut idle = Transmitter::default();
+            let transmitter = self.transmitters.get_mut(meter as usize);
+            let arrival = self.access.carry(time, transmitter.unwrap_or(&mut idle));
+            arrives(
+                arrival,
+                layout.catalogue.home(MeterId(self.first_meter + meter)),
+                amount,
+            );
+            last = Some(time);
+        }
+        last
+    }
 }
 
 impl Meters {
@@ -56,46 +94,71 @@ impl Meters {
                 metered: 0,
             }
         };
+        let mut senders = EventQueue::new();
+        (0..settings.utilities.len()).for_each(|utility| senders.schedule(Time::ZERO, utility));
         Self {
             feeds: settings.utilities.iter().enumerate().map(feed).collect(),
+            sender: senders.pop(),
+            senders,
+            arrivals: Arrivals::default(),
             detours: access("detours"),
         }
     }
 
-    pub(crate) fn utilities(&self) -> u32 {
-        self.feeds.len() as u32
+    /// Sends each utility's first batch.
+    pub(crate) fn begin(&mut self, layout: &Layout, events: &mut Events) {
+        if ShortCut::SortReadings.is_taken() {
+            self.work_ahead(layout);
+        }
+        (0..self.feeds.len()).for_each(|_| self.send(layout, events));
     }
 
-    /// Sends a utility's next readings.
-    pub(crate) fn send(
-        &mut self,
-        utility: u32,
-        layout: &Layout,
-        nodes: &[Node],
-        events: &mut Events,
-    ) {
-        let feed = &mut self.feeds[utility as usize];
-        for (
-            count,
-            Sent {
-                time,
-                meter,
-                amount,
-            },
-        ) in (1..=BATCH).zip(&mut feed.readings)
-        {
-            feed.sent += 1;
-            feed.metered = feed.metered.saturating_add(amount.into());
-            let mut idle = Transmitter::default();
-            let transmitter = feed.transmitters.get_mut(meter as usize);
-            let arrival = feed.access.carry(time, transmitter.unwrap_or(&mut idle));
-            let account = layout.catalogue.home(MeterId(feed.first_meter + meter));
-            events.schedule(arrival, Event::Reading { account, amount });
-            nodes[account.node.index()].prefetch(account);
-            if count == BATCH {
-                events.schedule(time, Event::Send(utility));
-            }
+    /// Sends the next batch.
+    #[inline]
+    pub(crate) fn send(&mut self, layout: &Layout, events: &mut Events) {
+        if ShortCut::SortReadings.is_taken() {
+            return self.arrivals.send(events);
         }
+        let (_, utility) = self.sender.expect("its event was scheduled");
+        let next = self.feeds[utility].send(layout, |time, account, amount| {
+            events.schedule(time, Event::Reading { account, amount });
+        });
+        self.move_on(utility, next);
+        next.into_iter()
+            .for_each(|time| events.schedule(time, Event::Send));
+    }
+
+    /// Strikes off the first of the [`arrivals`](Self::arrivals).
+    #[inline(always)]
+    pub(crate) fn arrived(&mut self, layout: &Layout) {
+        if self.arrivals.strike_first() {
+            self.work_ahead(layout);
+        }
+    }
+
+    /// Works out batches until it is certain which readings arrive next.
+    #[inline(never)]
+    fn work_ahead(&mut self, layout: &Layout) {
+        while let Some((time, utility)) = self.sender
+            && !self.arrivals.can_sort(time)
+        {
+            let (feed, arrivals) = (&mut self.feeds[utility], &mut self.arrivals);
+            let before = feed.sent;
+            let next = feed.send(layout, |time, account, amount| {
+                arrivals.add(time, account, amount)
+            });
+            arrivals.close_batch(feed.sent - before, next);
+            self.move_on(utility, next);
+        }
+        self.arrivals.sort(self.sender.map(|(time, _)| time));
+    }
+
+    /// Turns to the batch after this utility's, whose own `next` is sent then.
+    fn move_on(&mut self, utility: usize, next: Option<Time>) {
+        if let Some(time) = next {
+            self.senders.schedule(time, utility);
+        }
+        self.sender = self.senders.pop();
     }
 
     /// When a meter tries again, after a reading has found its pub_fog down.

@@ -4,7 +4,6 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use super::formula::{clamp, sum};
-use super::number_table::{NumberTable, unzigzag, zigzag};
 use super::{Execution, ItemId, ItemSet, Op, Value};
 
 /// A long list of items that many transactions read, such as every meter's total. It is in order.
@@ -50,26 +49,45 @@ impl Deref for ItemList {
 #[derive(Debug)]
 pub(crate) struct BulkRead {
     pub(super) items: ItemList,
-    values: NumberTable<1>,
+    values: Values,
     sum: i128,
+}
+
+/// They take half the room if they are all small, as they are unless an attack has made one large.
+#[derive(Debug)]
+enum Values {
+    Small(Vec<i32>),
+    Any(Vec<Value>),
 }
 
 impl BulkRead {
     pub(crate) fn of(items: &ItemList, database: &[Value]) -> Self {
-        let values: Vec<_> = items.iter().map(|item| database[item.index()]).collect();
-        Self {
-            items: items.clone(),
-            values: NumberTable::pack(values.iter().map(|&value| [zigzag(value)])),
-            sum: sum(&values),
-        }
+        let read = || items.iter().map(|item| database[item.index()]);
+        let mut lost_bits = 0;
+        let narrow = |value: Value| {
+            lost_bits |= value ^ Value::from(value as i32);
+            value as i32
+        };
+        let small: Vec<_> = read().map(narrow).collect();
+        let (sum, values) = if lost_bits == 0 {
+            let sum: Value = small.iter().map(|&value| Value::from(value)).sum();
+            (sum.into(), Values::Small(small))
+        } else {
+            let any: Vec<_> = read().collect();
+            (sum(&any), Values::Any(any))
+        };
+        let items = items.clone();
+        Self { items, values, sum }
     }
 
     #[inline]
     pub(super) fn op(&self, place: usize) -> Op {
-        Op::Read {
-            item: self.items[place],
-            value: unzigzag(self.values.get(place, 0)),
-        }
+        let value = match &self.values {
+            Values::Small(values) => values[place].into(),
+            Values::Any(values) => values[place],
+        };
+        let item = self.items[place];
+        Op::Read { item, value }
     }
 
     /// Supplies the reads, but for those at some places, in as few values as add up to the same.

@@ -2,6 +2,8 @@
 
 use std::mem;
 
+use smallvec::SmallVec;
+
 use super::formula::WritePlace;
 use super::{Formula, Op, Source, Value};
 
@@ -14,9 +16,9 @@ use super::{Formula, Op, Source, Value};
 pub struct Execution<'formula> {
     formula: &'formula Formula,
     place: WritePlace,
-    reads: smallvec::SmallVec<[Value; 8]>,
+    reads: SmallVec<[Value; 8]>,
     /// The places in `reads` whose value is not known.
-    unknown: Vec<usize>,
+    unknown: SmallVec<[usize; 4]>,
 }
 
 impl<'formula> Execution<'formula> {
@@ -25,8 +27,8 @@ impl<'formula> Execution<'formula> {
         Self {
             formula,
             place: WritePlace::default(),
-            reads: smallvec::SmallVec::new(),
-            unknown: Vec::new(),
+            reads: SmallVec::new(),
+            unknown: SmallVec::new(),
         }
     }
 
@@ -37,12 +39,14 @@ impl<'formula> Execution<'formula> {
     }
 
     /// Passes over the next read, whose value is not known.
+    #[inline]
     pub fn read_unknown(&mut self) {
         self.unknown.push(self.reads.len());
         self.reads.push(0);
     }
 
     /// Whether the next write depends on a read whose value is not known.
+    #[inline]
     pub fn write_is_unknown(&self) -> bool {
         self.unknown.iter().any(|&read| self.write_depends_on(read))
     }
@@ -56,12 +60,24 @@ impl<'formula> Execution<'formula> {
     /// Computes the next write. Its value means nothing if [`write_is_unknown`](Self::write_is_unknown).
     #[inline]
     pub fn write(&mut self) -> Value {
-        let value = self.formula.apply(self.place, &self.reads);
+        let value = self.next_write();
+        self.skip_write();
+        value
+    }
+
+    /// The same, but it stays the next.
+    #[inline]
+    pub(crate) fn next_write(&self) -> Value {
+        self.formula.apply(self.place, &self.reads)
+    }
+
+    /// Passes over the next write.
+    #[inline]
+    pub(crate) fn skip_write(&mut self) {
         self.place = WritePlace {
             writes: self.place.writes + 1,
             earlier_reads: self.reads.len(),
         };
-        value
     }
 
     /// Carries out a whole transaction on a database, and leaves in `ops` what it read and wrote.

@@ -1,73 +1,99 @@
 //! A dense set of items, for tests of membership on the hot path.
 
-use fixedbitset::FixedBitSet;
+use std::iter;
 
 use super::ItemId;
 
+/// The items that one word of a set stands for.
+pub(super) const WORD: usize = u64::BITS as usize;
+
 /// A bit for each item of one database, up to the highest that it has held.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct ItemSet(FixedBitSet);
+pub(crate) struct ItemSet {
+    words: Vec<u64>,
+    /// Of all that it has ever held.
+    outline: Outline,
+}
 
 impl ItemSet {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn contains(&self, item: ItemId) -> bool {
-        self.0.contains(item.index())
+        self.word(item.index() / WORD) >> (item.index() % WORD) & 1 == 1
     }
 
     /// Whether it has any of the `N` items from `first` on, which are fewer than a word has bits.
     #[inline(always)]
     pub(super) fn contains_any<const N: usize>(&self, first: ItemId) -> bool {
-        let (word, bit) = (first.index() / usize::BITS as usize, first.0 % usize::BITS);
-        let bits = |word| self.0.as_slice().get(word).map_or(0, |&bits| bits as u128);
-        (bits(word) | bits(word + 1) << usize::BITS) >> bit & ((1 << N) - 1) != 0
+        let (word, bit) = (first.index() / WORD, first.index() % WORD);
+        let both = u128::from(self.word(word)) | u128::from(self.word(word + 1)) << WORD;
+        (both >> bit) as u64 & ((1 << N) - 1) != 0
     }
 
     /// Its items that `other` has too, in order.
     pub(super) fn intersection<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = ItemId> {
-        self.0
-            .intersection(&other.0)
-            .map(|index| ItemId(index as u32))
+        let words = iter::zip(&self.words, &other.words).map(|(own, other)| own & other);
+        let words = words.enumerate().filter(|&(_, word)| word != 0);
+        words.flat_map(|(number, word)| items_of(number, word))
     }
 
     #[inline]
-    pub(super) fn meets(&self, SparseSet(words): &SparseSet) -> bool {
-        let own = self.0.as_slice();
-        words
-            .iter()
-            .any(|&(word, bits)| own.get(word).is_some_and(|own| own & bits != 0))
+    pub(super) fn outline(&self) -> Outline {
+        self.outline
     }
 
     /// Returns whether the item is new to the set.
+    #[inline]
     pub(crate) fn insert(&mut self, item: ItemId) -> bool {
-        self.0.grow(item.index() + 1);
-        !self.0.put(item.index())
+        let (number, is_new) = (item.index() / WORD, !self.contains(item));
+        if number >= self.words.len() {
+            self.words.resize(number + 1, 0);
+        }
+        self.words[number] |= 1 << (item.index() % WORD);
+        self.outline.add(item);
+        is_new
     }
 
-    pub(crate) fn remove(&mut self, item: ItemId) {
-        if self.contains(item) {
-            self.0.remove(item.index());
+    /// Returns whether the set had the item.
+    #[inline]
+    pub(crate) fn remove(&mut self, item: ItemId) -> bool {
+        let had = self.contains(item);
+        if had {
+            self.words[item.index() / WORD] ^= 1 << (item.index() % WORD);
         }
+        had
+    }
+
+    #[inline(always)]
+    fn word(&self, number: usize) -> u64 {
+        self.words.get(number).copied().unwrap_or(0)
     }
 }
 
-/// The words of an [`ItemSet`] that are not zero, each with its number.
-#[derive(Debug)]
-pub(super) struct SparseSet(Box<[(usize, usize)]>);
+/// The items that the word with this number holds, in order.
+pub(super) fn items_of(number: usize, mut word: u64) -> impl Iterator<Item = ItemId> {
+    iter::from_fn(move || {
+        let bit = (word != 0).then(|| word.trailing_zeros())?;
+        word &= word - 1;
+        Some(ItemId((number * WORD) as u32 + bit))
+    })
+}
 
-impl SparseSet {
-    const MOST_WORDS: usize = 40;
+/// Roughly where some items lie: a bit for each stretch of a database, in turn. If two outlines do not
+/// meet, their items do not either. Meters report in the order of their accounts, so a segment's
+/// readings have few bits.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Outline(u64);
 
-    /// There is none for items that are scattered too widely.
-    pub(super) fn of(mut items: impl Iterator<Item = ItemId>) -> Option<Self> {
-        let (mut words, mut len) = ([(0, 0); Self::MOST_WORDS], 0);
-        items.try_for_each(|item| {
-            let (word, bit) = (item.index() / usize::BITS as usize, item.0 % usize::BITS);
-            let known = words[..len].iter().rposition(|&(other, _)| other == word);
-            let entry = words.get_mut(known.unwrap_or(len))?;
-            *entry = (word, entry.1 | 1 << bit);
-            len += usize::from(known.is_none());
-            Some(())
-        })?;
-        Some(Self(words[..len].into()))
+impl Outline {
+    const STRETCH: u32 = 512;
+
+    #[inline(always)]
+    pub(super) fn add(&mut self, item: ItemId) {
+        self.0 |= 1 << (item.0 / Self::STRETCH % u64::BITS);
+    }
+
+    #[inline(always)]
+    pub(super) fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
     }
 }

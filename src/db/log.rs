@@ -13,7 +13,7 @@ use std::ops::Range;
 use super::segment::Segment;
 use super::users::Users;
 use super::{BulkRead, Formula, ItemSet, Kind, Op, Record, Source, StoredReading, Tally, TxnId};
-use crate::kernel::Time;
+use crate::kernel::{Time, prefetch};
 
 /// Every transaction of a node, in commit order.
 ///
@@ -82,6 +82,19 @@ impl Log {
         self.full.get(number).unwrap_or(&self.last)
     }
 
+    /// Starts to draw some records into the cache. Their waits for memory then overlap.
+    pub(crate) fn prefetch(&self, ids: &[TxnId]) {
+        for prefetch in Segment::PREFETCHES {
+            for &id in ids
+                .iter()
+                .filter(|id| (self.start()..self.end()).contains(id))
+            {
+                let (segment, place) = self.locate(id);
+                prefetch(segment, place);
+            }
+        }
+    }
+
     /// The records from `first` to the tail.
     pub fn scan(&self, first: TxnId) -> impl Iterator<Item = Record<'_>> {
         Scan {
@@ -118,14 +131,14 @@ impl Log {
         self.tally_before(id).bytes(id.0)
     }
 
-    #[inline]
+    #[inline(always)]
     fn tally_before(&self, id: TxnId) -> Tally {
         let (segment, place) = self.locate(id);
         segment.tally_before(place)
     }
 
     /// What the held part of a run holds.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn tally(&self, run: Range<TxnId>) -> Tally {
         let start = run.start.clamp(self.start(), self.end());
         self.tally_before(run.end.clamp(start, self.end())) - self.tally_before(start)
@@ -141,6 +154,7 @@ impl Log {
         self.find(run, Segment::next_exchange)
     }
 
+    #[inline(always)]
     fn find(
         &self,
         run: Range<TxnId>,
@@ -150,12 +164,23 @@ impl Log {
         while next < end {
             let (segment, place) = self.locate(TxnId(next));
             let first = next - place as u64;
+            if place == 0 {
+                self.prefetch_after(first);
+            }
             next = end.min(first + Segment::CAPACITY as u64);
             if let Some(found) = search(segment, place..(next - first) as usize) {
                 return Some(TxnId(first + found as u64));
             }
         }
         None
+    }
+
+    /// Readies the segments after the one that begins with this record, for a search that may go on.
+    #[inline(always)]
+    fn prefetch_after(&self, first: u64) {
+        let number = (first - self.dropped) as usize / Segment::CAPACITY;
+        self.segment(number + 1).prefetch_items();
+        prefetch(self.segment(number + 2));
     }
 
     /// The number of segments whose records are all stamped before `time`.
@@ -317,12 +342,19 @@ mod tests {
         let (record, mut changed) = (log.get(id).unwrap(), ItemSet::default());
         changed.insert(ItemId(3));
 
-        let (mut execution, ops) = record.focus(&changed, [2, 3, 6].into_iter());
-        assert!(ops.eq([2, 3, 6].map(|place| (place, record.ops()[place]))));
+        let focus = record.focus(&changed, [2, 3, 6].into_iter());
+        assert!(
+            focus
+                .ops()
+                .eq([2, 3, 6].map(|place| (place, &record.ops()[place])))
+        );
+        let mut execution = focus.execution();
         execution.read(Value::MIN);
         execution.read(Value::MIN + 1);
         assert_eq!(execution.write(), Value::MAX);
-        let (mut execution, _) = record.focus(&ItemSet::default(), [0, 5].into_iter());
+        let mut execution = record
+            .focus(&ItemSet::default(), [0, 5].into_iter())
+            .execution();
         execution.read(0);
         execution.read(7);
         assert_eq!(execution.write(), 5);

@@ -19,6 +19,7 @@ mod item_set;
 mod log;
 mod number_table;
 mod op;
+mod page;
 mod reading;
 mod record;
 mod segment;
@@ -38,7 +39,7 @@ pub use op::Op;
 pub(crate) use reading::StoredReading;
 pub use record::{Kind, Record};
 pub(crate) use tally::{Tally, record_bytes};
-pub(crate) use txn_map::TxnMap;
+pub(crate) use txn_map::{TxnMap, TxnSet};
 
 /// What an item holds: watt-hours, litres or millionths of a currency unit.
 pub type Value = i64;

@@ -5,6 +5,8 @@ use std::array;
 use prefetch_index::prefetch_index;
 
 const WORD: usize = size_of::<u64>();
+/// No column starts this far into its row.
+const REACH: usize = 64;
 
 /// Rows of `N` numbers. While it is filled, each number takes 8 bytes. In its
 /// [packed](Self::pack) form most take one or two, and any row can still be read at once.
@@ -26,6 +28,7 @@ impl<const N: usize> Default for NumberTable<N> {
 
 impl<const N: usize> NumberTable<N> {
     fn with_widths(widths: [u8; N]) -> Self {
+        const { assert!(N * WORD <= REACH) };
         Self {
             bytes: Vec::new(),
             starts: array::from_fn(|column| widths[..column].iter().sum()),
@@ -40,17 +43,19 @@ impl<const N: usize> NumberTable<N> {
         let bits = rows.clone().fold([0; N], |bits: [u64; N], row| {
             array::from_fn(|column| bits[column] | row[column])
         });
-        let mut table = Self::with_widths(bits.map(|bits| 8 - bits.leading_zeros() as u8 / 8));
+        let table = Self::with_widths(bits.map(|bits| 8 - bits.leading_zeros() as u8 / 8));
         let row_bytes = usize::from(table.row_bytes);
-        table.bytes = vec![0; rows.len() * row_bytes + WORD];
+        let starts = table.starts.map(|start| usize::from(start) % REACH);
+        let mut bytes = vec![0; rows.len() * row_bytes + REACH + WORD];
         for (index, row) in rows.enumerate() {
-            let bytes = &mut table.bytes[index * row_bytes..];
+            // A window of a fixed size needs one check of its bounds, and not one for each number.
+            let window = &mut bytes[index * row_bytes..][..REACH + WORD];
             // Each word's high bytes are zero, and the next number overwrites them.
-            for (number, start) in row.into_iter().zip(table.starts) {
-                bytes[start.into()..][..WORD].copy_from_slice(&number.to_le_bytes());
+            for column in 0..N {
+                window[starts[column]..][..WORD].copy_from_slice(&row[column].to_le_bytes());
             }
         }
-        table
+        Self { bytes, ..table }
     }
 
     /// Adds a row to a table that is not packed.

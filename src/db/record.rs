@@ -88,30 +88,18 @@ impl Record<'_> {
             || self.bulk().is_some_and(|bulk| bulk.items.meets(items))
     }
 
-    /// Starts to run it again at a cost that follows what has changed. Returns its operations with their
-    /// places, but of a bulk read only those that touch `items` or whose place is among `also`. The
-    /// execution has read the rest as they were logged.
-    #[inline]
-    pub(crate) fn focus<'a, Places: Iterator<Item = usize>>(
-        &'a self,
-        items: &ItemSet,
-        also: Places,
-    ) -> (
-        Execution<'a>,
-        impl Iterator<Item = (usize, Op)> + use<'a, Places>,
-    ) {
-        let (mut execution, mut reads, mut in_bulk) = (self.execution(), Vec::new(), 0);
-        if let Some(bulk) = self.bulk() {
-            in_bulk = bulk.items.len();
-            let also = also.filter(|&place| place < in_bulk);
-            let mut places: Vec<_> = bulk.items.places_of(items).chain(also).collect();
-            places.sort();
-            places.dedup();
-            bulk.supply_except(&places, &mut execution);
-            reads.extend(places.into_iter().map(|place| (place, bulk.op(place))));
+    /// Its operations, but of a bulk read only those that touch `items` or whose place is among `also`.
+    /// So it can be run again at a cost that follows what has changed.
+    #[inline(always)]
+    pub(crate) fn focus(&self, items: &ItemSet, also: impl Iterator<Item = usize>) -> Focus<'_> {
+        let bulk = self
+            .bulk()
+            .map(|bulk| Picked::from(bulk, self.after_bulk(), items, also));
+        Focus {
+            formula: self.formula(),
+            after_bulk: self.after_bulk(),
+            bulk,
         }
-        let rest = (in_bulk..).zip(self.after_bulk().iter().copied());
-        (execution, reads.into_iter().chain(rest))
     }
 
     #[inline]
@@ -149,5 +137,68 @@ impl Record<'_> {
     #[inline]
     pub fn execution(&self) -> Execution<'_> {
         Execution::new(self.formula())
+    }
+}
+
+/// See [`Record::focus`].
+#[derive(Debug)]
+pub(crate) struct Focus<'a> {
+    formula: &'a Formula,
+    after_bulk: &'a [Op],
+    bulk: Option<Box<Picked<'a>>>,
+}
+
+/// Some reads of a bulk read.
+#[derive(Debug)]
+struct Picked<'a> {
+    bulk: &'a BulkRead,
+    /// In order.
+    places: Vec<usize>,
+    /// The reads there, and then the operations after the bulk read.
+    ops: Vec<Op>,
+}
+
+impl<'a> Picked<'a> {
+    #[inline(never)]
+    fn from(
+        bulk: &'a BulkRead,
+        after_bulk: &[Op],
+        items: &ItemSet,
+        also: impl Iterator<Item = usize>,
+    ) -> Box<Self> {
+        let also = also.filter(|&place| place < bulk.items.len());
+        let mut places: Vec<_> = bulk.items.places_of(items).chain(also).collect();
+        places.sort();
+        places.dedup();
+        let reads = places.iter().map(|&place| bulk.op(place));
+        let ops = reads.chain(after_bulk.iter().copied()).collect();
+        Box::new(Self { bulk, places, ops })
+    }
+}
+
+impl<'a> Focus<'a> {
+    /// The operations, each with its place in the record.
+    #[inline(always)]
+    pub(crate) fn ops(&self) -> impl Iterator<Item = (usize, &Op)> {
+        let (ops, places, left_out) = match self.bulk.as_deref() {
+            Some(Picked { bulk, places, ops }) => {
+                (&**ops, &**places, bulk.items.len() - places.len())
+            }
+            None => (self.after_bulk, &[][..], 0),
+        };
+        let place = move |index: usize| places.get(index).copied().unwrap_or(index + left_out);
+        ops.iter()
+            .enumerate()
+            .map(move |(index, op)| (place(index), op))
+    }
+
+    /// Starts to run the formula again. It has read, as they were logged, the reads that are left out.
+    #[inline(always)]
+    pub(crate) fn execution(&self) -> Execution<'a> {
+        let mut execution = Execution::new(self.formula);
+        if let Some(picked) = &self.bulk {
+            picked.bulk.supply_except(&picked.places, &mut execution);
+        }
+        execution
     }
 }

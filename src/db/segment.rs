@@ -1,41 +1,53 @@
 //! A stretch of a log, and how its records lie in memory.
 //!
 //! Nine records in ten store a reading. Each of those is a row in a [`NumberTable`], and the others stand
-//! in a list. A bit for each record tells which it is, so counting the bits before it finds it.
+//! in a list. For each record, the number of others before it tells which it is, and where.
 
 use std::ops::Range;
 use std::sync::OnceLock;
 use std::{iter, mem};
 
-use super::item_set::SparseSet;
+use super::item_set::Outline;
 use super::number_table::{NumberTable, unzigzag, zigzag};
 use super::record::Body;
 use super::{BulkRead, Formula, ItemId, ItemSet, Kind, Op, Record, StoredReading, Tally, TxnId};
-use crate::kernel::{Span, Time};
+use crate::kernel::{Span, Time, prefetch};
 
 /// The first columns of a reading's row. Its amount and its three before images follow.
 const TIME: usize = 0;
 const LATEST: usize = 1;
+/// No set has this item.
+const NO_ITEM: ItemId = ItemId(u32::MAX);
 
 /// Up to [`CAPACITY`](Self::CAPACITY) records. A *place* is a record's number in its segment.
+///
+/// The fields that are used together stand together, to share lines of the cache.
 #[derive(Debug, Default)]
+#[repr(C, align(64))]
 pub(super) struct Segment {
-    len: usize,
+    /// For each of `ops`: its item or [`NO_ITEM`], and its record's place. That is all that a search reads.
+    items: Vec<(ItemId, u8)>,
+    /// The operations of `others`, but for their bulk reads.
+    ops: Vec<Op>,
+    has_bulk: Places,
+    others: Vec<Transaction>,
+    /// Of `items`.
+    touched: Outline,
+    /// The readings that open a day.
+    opens_day: Places,
+    /// Of the readings' items.
+    stored: Outline,
     /// The time of the last record before it, from which its readings' times are counted.
     after: Time,
     readings: NumberTable<6>,
-    /// The items of those, once it is full and has been searched. Meters report in the order of their
-    /// accounts, so a few words tell that none of its readings matters to a scan.
-    items_stored: OnceLock<Option<SparseSet>>,
+    len: u8,
+    /// How many `others` there are, which a reading can find here sooner.
+    others_len: u8,
+    /// Of all of them.
+    within: Tally<u32>,
+    others_before: Counts,
     /// Of all the records before it.
     before: Tally,
-    others: Vec<Transaction>,
-    /// The operations of `others`, but for their bulk reads.
-    ops: Vec<Op>,
-    is_other: Places,
-    has_bulk: Places,
-    /// The readings that open a day.
-    opens_day: Places,
     /// The records that served another node, or used what one served.
     is_exchange: Places,
 }
@@ -44,15 +56,24 @@ pub(super) struct Segment {
 #[derive(Debug)]
 struct Transaction {
     time: Time,
-    place: u8,
     kind: Kind,
     formula: Formula,
     /// The reads that come before its other operations.
     bulk: Option<Box<BulkRead>>,
-    /// Where its operations end in [`Segment::ops`].
-    ops_end: u32,
-    /// Of it and the `others` before it.
-    through: Tally<u32>,
+    /// Where those are in [`Segment::ops`].
+    ops: Range<u32>,
+    /// Of the `others` before it.
+    before: Tally<u32>,
+}
+
+/// A number for each place, and for the end.
+#[derive(Clone, Copy, Debug)]
+struct Counts([u8; Segment::CAPACITY + 1]);
+
+impl Default for Counts {
+    fn default() -> Self {
+        Self([0; _])
+    }
 }
 
 /// A bit for each place.
@@ -74,9 +95,11 @@ impl Places {
 
     #[inline(always)]
     fn count_before(self, place: usize) -> usize {
-        match self.0.unbounded_shl((Segment::CAPACITY - place) as u32) {
+        match self.0 {
             0 => 0,
-            earlier => earlier.count_ones() as usize,
+            all => all
+                .unbounded_shl((Segment::CAPACITY - place) as u32)
+                .count_ones() as usize,
         }
     }
 
@@ -98,7 +121,7 @@ impl Segment {
 
     #[inline]
     pub(super) fn len(&self) -> usize {
-        self.len
+        self.len.into()
     }
 
     /// The time of the last record before it.
@@ -117,8 +140,11 @@ impl Segment {
             day,
             lifetime,
         ]);
-        self.opens_day.set(self.len, reading.opens_day);
-        self.len += 1;
+        let [first, .., last] = StoredReading::items_from(reading.latest);
+        self.stored.add(first);
+        self.stored.add(last);
+        self.opens_day.set(self.len(), reading.opens_day);
+        self.end_record();
     }
 
     pub(super) fn push_other(
@@ -130,42 +156,56 @@ impl Segment {
         ops: &[Op],
     ) {
         let tally = Tally::of(bulk.as_ref().map_or(0, |bulk| bulk.items.len()), ops);
-        let through = self.tally_of_others(self.others.len()) + tally;
         let narrow = |count| u32::try_from(count).expect("a scenario bounds a transaction's size");
-        self.is_other.set(self.len, true);
-        self.has_bulk.set(self.len, bulk.is_some());
+        let within = (self.within.map(u64::from) + tally).map(narrow);
+        self.has_bulk.set(self.len(), bulk.is_some());
         self.is_exchange.set(
-            self.len,
+            self.len(),
             matches!(kind, Kind::ServedTo(_)) || tally.remote_reads > 0,
         );
-        self.ops.extend_from_slice(ops);
+        let start = self.ops.len() as u32;
+        for op in ops {
+            op.item().inspect(|&item| self.touched.add(item));
+            self.items.push((op.item().unwrap_or(NO_ITEM), self.len));
+            self.ops.push(*op);
+        }
         self.others.push(Transaction {
             time,
-            place: self.len as u8,
             kind,
             formula,
             bulk: bulk.map(Box::new),
-            ops_end: narrow(self.ops.len() as u64),
-            through: through.map(narrow),
+            ops: start..self.ops.len() as u32,
+            before: mem::replace(&mut self.within, within),
         });
+        self.others_len += 1;
+        self.end_record();
+    }
+
+    #[inline(always)]
+    fn end_record(&mut self) {
         self.len += 1;
+        self.others_before.0[usize::from(self.len)] = self.others_len;
     }
 
     /// Moves the records, of which the last is stamped `time`, into a segment with no room to spare.
     /// This one keeps its room, which is in the cache, and becomes the next.
     pub(super) fn close(&mut self, time: Time) -> Self {
-        let through = self.tally_before(self.len);
+        let through = self.tally_before(self.len());
         Self {
-            len: mem::take(&mut self.len),
-            after: mem::replace(&mut self.after, time),
-            readings: self.readings.take_packed(),
-            items_stored: OnceLock::new(),
-            before: mem::replace(&mut self.before, through),
+            items: take_exactly(&mut self.items),
+            ops: take_exactly(&mut self.ops),
             has_bulk: mem::take(&mut self.has_bulk),
             others: take_exactly(&mut self.others),
-            ops: take_exactly(&mut self.ops),
-            is_other: mem::take(&mut self.is_other),
+            touched: mem::take(&mut self.touched),
             opens_day: mem::take(&mut self.opens_day),
+            stored: mem::take(&mut self.stored),
+            after: mem::replace(&mut self.after, time),
+            readings: self.readings.take_packed(),
+            len: mem::take(&mut self.len),
+            others_len: mem::take(&mut self.others_len),
+            within: mem::take(&mut self.within),
+            others_before: self.others_before,
+            before: mem::replace(&mut self.before, through),
             is_exchange: mem::take(&mut self.is_exchange),
         }
     }
@@ -173,87 +213,124 @@ impl Segment {
     /// The record at `place`, which has the number `id` in its log.
     #[inline(always)]
     pub(super) fn get(&self, place: usize, id: TxnId) -> Record<'_> {
-        let others = self.is_other.count_before(place);
-        let (time, kind, body) = if self.is_other.contains(place) {
-            let txn = &self.others[others];
-            let ops = &self.ops[self.ops_start(others)..txn.ops_end as usize];
-            let body = match &txn.bulk {
+        let Some(txn) = self.other_at(place) else {
+            return self.get_reading(place, id);
+        };
+        let ops = self.ops_of(txn);
+        Record {
+            id,
+            time: txn.time,
+            kind: txn.kind,
+            body: match &txn.bulk {
                 Some(bulk) => Body::Bulk(&txn.formula, bulk, ops, OnceLock::new()),
                 None => Body::Lent(&txn.formula, ops),
-            };
-            (txn.time, txn.kind, body)
-        } else {
-            let [time, latest, amount, before @ ..] = self.readings.row(place - others);
-            let reading = StoredReading {
-                latest: ItemId(latest as u32),
-                amount: unzigzag(amount) as i32,
-                opens_day: self.opens_day.contains(place),
-                before: before.map(unzigzag),
-            };
-            let body = Body::Unpacked(reading.formula(), reading.ops());
-            (self.after + Span::from_nanos(time), Kind::Local, body)
+            },
+        }
+    }
+
+    #[inline]
+    fn get_reading(&self, place: usize, id: TxnId) -> Record<'_> {
+        let row = place - self.others_before(place);
+        let [time, latest, amount, before @ ..] = self.readings.row(row);
+        let reading = StoredReading {
+            latest: ItemId(latest as u32),
+            amount: unzigzag(amount) as i32,
+            opens_day: self.opens_day.contains(place),
+            before: before.map(unzigzag),
         };
         Record {
             id,
-            time,
-            kind,
-            body,
+            time: self.after + Span::from_nanos(time),
+            kind: Kind::Local,
+            body: Body::Unpacked(reading.formula(), reading.ops()),
         }
+    }
+
+    /// Each of these starts to draw into the cache what the next needs, on the way to a record that is
+    /// not a reading.
+    pub(super) const PREFETCHES: [fn(&Self, usize); 3] = [
+        |segment, _| prefetch(segment),
+        |segment, place| {
+            segment.prefetch_items();
+            segment.other_at(place).into_iter().for_each(prefetch);
+        },
+        |segment, place| {
+            let txn = segment.other_at(place);
+            txn.into_iter()
+                .for_each(|txn| prefetch(segment.ops_of(txn)));
+        },
+    ];
+
+    #[inline(always)]
+    pub(super) fn prefetch_items(&self) {
+        prefetch(&*self.items);
     }
 
     /// The number of records stamped before `time`.
     pub(super) fn count_before(&self, time: Time) -> usize {
         let stamp = |row| self.after + Span::from_nanos(self.readings.get(row, TIME));
-        let readings = (0..self.len - self.others.len()).take_while(|&row| stamp(row) < time);
+        let readings = (0..self.len() - self.others.len()).take_while(|&row| stamp(row) < time);
         readings.count() + self.others.partition_point(|txn| txn.time < time)
     }
 
     /// Of all the log's records before a place.
-    #[inline]
+    #[inline(always)]
     pub(super) fn tally_before(&self, place: usize) -> Tally {
-        let others = self.is_other.count_before(place);
+        let others = self.others_before(place);
+        let of_others = self
+            .others
+            .get(others)
+            .map_or(self.within, |txn| txn.before);
         let readings = StoredReading::tally(place - others, self.opens_day.count_before(place));
-        self.before + self.tally_of_others(others) + readings
+        self.before + of_others.map(u64::from) + readings
     }
 
     /// The first of some places whose record reads or writes one of `items`.
+    #[inline]
     pub(super) fn next_touching(&self, mut places: Range<usize>, items: &ItemSet) -> Option<usize> {
-        let (others, end) = (self.others_in(&places), places.end);
-        let ops = self.ops_start(others.start)..self.ops_start(others.end);
-        let touches = |op: &Op| op.item().is_some_and(|item| items.contains(item));
-        if let Some(op) = self.ops[ops.clone()].iter().position(touches) {
-            let mut others = self.others[others].iter();
-            let txn = others.find(|txn| txn.ops_end as usize > ops.start + op);
-            places.end = txn.expect("an operation has a transaction").place.into();
+        let end = places.end;
+        if self.touched.meets(items.outline()) {
+            places.end = self.next_other(&places, items).unwrap_or(places.end);
         }
-        let bulk_touches = |&place: &usize| {
-            let bulk = &self.others[self.is_other.count_before(place)].bulk;
-            bulk.as_ref().is_some_and(|bulk| bulk.items.meets(items))
+        if self.has_bulk.0 != 0 {
+            places.end = self.next_bulk(&places, items).unwrap_or(places.end);
+        }
+        if self.stored.meets(items.outline()) {
+            places.end = self.next_reading(&places, items).unwrap_or(places.end);
+        }
+        (places.end < end).then_some(places.end)
+    }
+
+    /// The same among the operations of `others`.
+    #[inline]
+    fn next_other(&self, places: &Range<usize>, items: &ItemSet) -> Option<usize> {
+        let start = match self.others_before(places.start) {
+            0 => 0,
+            other => self.others[other - 1].ops.end as usize,
         };
-        places.end = self
-            .has_bulk
-            .among(places.clone())
-            .find(bulk_touches)
-            .unwrap_or(places.end);
-        let first = self.next_reading(&places, items).unwrap_or(places.end);
-        (first < end).then_some(first)
+        let touches = self.items[start..]
+            .iter()
+            .map(|&(item, place)| (item, place.into()));
+        let mut touches = touches.take_while(|&(_, place)| place < places.end);
+        touches.find_map(|(item, place)| items.contains(item).then_some(place))
+    }
+
+    /// The same among their bulk reads.
+    fn next_bulk(&self, places: &Range<usize>, items: &ItemSet) -> Option<usize> {
+        self.has_bulk.among(places.clone()).find(|&place| {
+            let bulk = &self.others[self.others_before(place)].bulk;
+            bulk.as_ref().is_some_and(|bulk| bulk.items.meets(items))
+        })
     }
 
     /// The same among the readings.
     fn next_reading(&self, places: &Range<usize>, items: &ItemSet) -> Option<usize> {
-        let rows = self.len - self.others.len();
+        let [start, end] =
+            [places.start, places.end].map(|place| place - self.others_before(place));
         let latest = |row| ItemId(self.readings.get(row, LATEST) as u32);
-        let stored = || SparseSet::of((0..rows).map(latest).flat_map(StoredReading::items_from));
-        if self.len == Self::CAPACITY
-            && let Some(stored) = self.items_stored.get_or_init(stored)
-            && !items.meets(stored)
-        {
-            return None;
-        }
-        let others = self.others_in(places);
-        (places.start - others.start..places.end - others.end)
-            .find(|&row| items.contains_any::<{ StoredReading::ITEMS }>(latest(row)))
-            .map(|row| self.place_of_reading(row))
+        let row = (start..end)
+            .find(|&row| items.contains_any::<{ StoredReading::ITEMS }>(latest(row)))?;
+        (places.start..places.end).find(|&place| place + 1 - self.others_before(place + 1) > row)
     }
 
     /// The first of some places whose record served another node, or used what one served.
@@ -261,33 +338,20 @@ impl Segment {
         self.is_exchange.among(places).next()
     }
 
-    fn place_of_reading(&self, row: usize) -> usize {
-        let readings_before = |(other, txn): (usize, &Transaction)| usize::from(txn.place) - other;
-        let others = self.others.iter().enumerate().map(readings_before);
-        row + others.take_while(|&readings| readings <= row).count()
-    }
-
-    /// The part of `others` that stands at some places.
     #[inline(always)]
-    fn others_in(&self, places: &Range<usize>) -> Range<usize> {
-        self.is_other.count_before(places.start)..self.is_other.count_before(places.end)
-    }
-
-    /// Where the operations of one of `others`, or of the next, begin.
-    #[inline(always)]
-    fn ops_start(&self, other: usize) -> usize {
-        if other == self.others.len() {
-            return self.ops.len();
-        }
-        self.others[..other]
-            .last()
-            .map_or(0, |txn| txn.ops_end as usize)
+    fn others_before(&self, place: usize) -> usize {
+        self.others_before.0[place].into()
     }
 
     #[inline(always)]
-    fn tally_of_others(&self, count: usize) -> Tally {
-        let last = self.others[..count].last();
-        last.map_or_else(Tally::default, |txn| txn.through.map(u64::from))
+    fn other_at(&self, place: usize) -> Option<&Transaction> {
+        let others = self.others_before(place);
+        (self.others_before(place + 1) > others).then(|| &self.others[others])
+    }
+
+    #[inline(always)]
+    fn ops_of(&self, txn: &Transaction) -> &[Op] {
+        &self.ops[txn.ops.start as usize..txn.ops.end as usize]
     }
 }
 

@@ -1,134 +1,134 @@
-//! A map over some of a log's transactions, for lookups that follow the log's order.
+//! A map and a set over some of a log's transactions, for lookups that follow the log's order.
 
 use std::collections::VecDeque;
 
 use super::TxnId;
+use super::page::{KEYS, Page};
+use crate::kernel::prefetch;
 
-const PAGE: u64 = u64::BITS as u64;
-
-/// Neighbours in the log are neighbours in memory, so a walk through it seldom waits for memory, as
-/// one through a hash map does at each step.
+/// A value for some transactions.
 #[derive(Debug)]
-pub(crate) struct TxnMap<V> {
-    /// The number of the first page.
-    first: u64,
-    pages: VecDeque<Page<V>>,
-}
-
-/// The values of [`PAGE`] consecutive transactions.
-#[derive(Debug)]
-struct Page<V> {
-    /// A bit for each that has one.
-    present: u64,
-    values: Vec<V>,
-}
-
-impl<V> Page<V> {
-    const EMPTY: Self = Self {
-        present: 0,
-        values: Vec::new(),
-    };
-
-    /// Where a transaction's value is, or else where it belongs.
-    #[inline]
-    fn search(&self, txn: TxnId) -> Result<usize, usize> {
-        let index = (self.present & (bit(txn) - 1)).count_ones() as usize;
-        if self.present & bit(txn) == 0 {
-            Err(index)
-        } else {
-            Ok(index)
-        }
-    }
-}
-
-#[inline]
-fn bit(txn: TxnId) -> u64 {
-    1 << (txn.0 % PAGE)
-}
+pub(crate) struct TxnMap<V>(Pages<Page<V>>);
 
 impl<V> Default for TxnMap<V> {
     fn default() -> Self {
-        Self {
-            first: 0,
-            pages: VecDeque::new(),
-        }
+        Self(Pages::default())
     }
 }
 
 impl<V> TxnMap<V> {
     #[inline]
     pub(crate) fn get(&self, txn: TxnId) -> Option<&V> {
-        let page = self.pages.get(self.page_of(txn)?)?;
-        Some(&page.values[page.search(txn).ok()?])
+        self.0.get(txn)?.get(txn.0)
     }
 
     /// A transaction's value, which is added if it has none.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn entry(&mut self, txn: TxnId) -> &mut V
     where
         V: Default,
     {
-        let page = self.open_page(txn);
-        let index = page.search(txn).unwrap_or_else(|index| {
-            page.present |= bit(txn);
-            page.values.insert(index, V::default());
-            index
-        });
-        &mut page.values[index]
+        self.0.open(txn).entry(txn.0, V::default)
     }
 
-    #[inline]
-    pub(crate) fn remove(&mut self, txn: TxnId) -> Option<V> {
-        let page = self.pages.get_mut(self.page_of(txn)?)?;
-        let index = page.search(txn).ok()?;
-        page.present &= !bit(txn);
-        Some(page.values.remove(index))
-    }
-
-    /// The first transaction from `txn` on that has a value.
-    #[inline]
-    pub(crate) fn next_from(&self, txn: TxnId) -> Option<TxnId> {
-        let skipped = self.page_of(txn).unwrap_or(0).min(self.pages.len());
-        let mut pages = (self.first + skipped as u64..).zip(self.pages.range(skipped..));
-        pages.find_map(|(number, page)| {
-            let later = page.present & u64::MAX << txn.0.saturating_sub(number * PAGE);
-            (later != 0).then(|| TxnId(number * PAGE + u64::from(later.trailing_zeros())))
-        })
+    /// Starts to draw the values of some transactions into the cache.
+    pub(crate) fn prefetch(&self, txns: &[TxnId]) {
+        txns.iter()
+            .filter_map(|&txn| self.0.get(txn))
+            .for_each(prefetch);
+        txns.iter()
+            .filter_map(|&txn| self.get(txn))
+            .for_each(prefetch);
     }
 
     /// Forgets the values before `txn`, but for a few that share its page.
     pub(crate) fn forget_before(&mut self, txn: TxnId) {
-        let pages = self.page_of(txn).unwrap_or(0).min(self.pages.len());
-        self.pages.drain(..pages);
-        self.first += pages as u64;
+        self.0.forget_before(txn);
+    }
+}
+
+/// Some transactions.
+#[derive(Debug, Default)]
+pub(crate) struct TxnSet(Pages<u64>);
+
+impl TxnSet {
+    #[inline(always)]
+    pub(crate) fn set(&mut self, txn: TxnId, is_member: bool) {
+        let (page, bit) = (self.0.open(txn), txn.0 % KEYS);
+        *page = *page & !(1 << bit) | u64::from(is_member) << bit;
     }
 
-    #[inline]
-    fn page_of(&self, txn: TxnId) -> Option<usize> {
-        Some((txn.0 / PAGE).checked_sub(self.first)? as usize)
+    /// The first member from `txn` on.
+    #[inline(always)]
+    pub(crate) fn next_from(&self, txn: TxnId) -> Option<TxnId> {
+        let mut next = txn.0.max(self.0.first * KEYS);
+        loop {
+            match self.0.get(TxnId(next))? >> (next % KEYS) {
+                0 => next += KEYS - next % KEYS,
+                later => return Some(TxnId(next + u64::from(later.trailing_zeros()))),
+            }
+        }
     }
 
-    #[inline]
-    fn open_page(&mut self, txn: TxnId) -> &mut Page<V> {
-        let number = txn.0 / PAGE;
+    /// Forgets the members before `txn`, but for a few that share its page.
+    pub(crate) fn forget_before(&mut self, txn: TxnId) {
+        self.0.forget_before(txn);
+    }
+}
+
+/// A page for each [`KEYS`] transactions, from the first that has needed one to the last.
+#[derive(Debug, Default)]
+struct Pages<P> {
+    /// The number of the first page.
+    first: u64,
+    pages: VecDeque<P>,
+}
+
+impl<P: Default> Pages<P> {
+    #[inline(always)]
+    fn get(&self, txn: TxnId) -> Option<&P> {
+        self.pages.get(self.index(txn))
+    }
+
+    #[inline(always)]
+    fn open(&mut self, txn: TxnId) -> &mut P {
+        if self.index(txn) >= self.pages.len() {
+            self.extend_to(txn.0 / KEYS);
+        }
+        let index = self.index(txn);
+        &mut self.pages[index]
+    }
+
+    /// It is beyond all pages if the transaction comes before them.
+    #[inline(always)]
+    fn index(&self, txn: TxnId) -> usize {
+        usize::try_from((txn.0 / KEYS).wrapping_sub(self.first)).unwrap_or(usize::MAX)
+    }
+
+    #[cold]
+    fn extend_to(&mut self, number: u64) {
         if self.pages.is_empty() {
             self.first = number;
         }
         while number < self.first {
-            self.pages.push_front(Page::EMPTY);
+            self.pages.push_front(P::default());
             self.first -= 1;
         }
-        let index = (number - self.first) as usize;
-        if index >= self.pages.len() {
-            self.pages.resize_with(index + 1, || Page::EMPTY);
-        }
-        &mut self.pages[index]
+        let len = self.pages.len().max((number - self.first) as usize + 1);
+        self.pages.resize_with(len, P::default);
+    }
+
+    fn forget_before(&mut self, txn: TxnId) {
+        let before = (txn.0 / KEYS).saturating_sub(self.first);
+        let pages = before.min(self.pages.len() as u64);
+        self.pages.drain(..pages as usize);
+        self.first += pages;
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use std::collections::BTreeMap;
+    use std::collections::{BTreeMap, BTreeSet};
 
     use rand::RngExt;
 
@@ -136,25 +136,31 @@ mod tests {
     use crate::kernel::random::stream;
 
     #[test]
-    fn agrees_with_a_tree() {
+    fn they_agree_with_trees() {
         let (mut map, mut tree) = (TxnMap::<u32>::default(), BTreeMap::new());
+        let (mut set, mut members) = (TxnSet::default(), BTreeSet::new());
         let mut rng = stream(1, "map");
         for _ in 0..5_000 {
             let txn = TxnId(rng.random_range(0..700));
             assert_eq!(map.get(txn), tree.get(&txn));
-            assert_eq!(
-                map.next_from(txn),
-                tree.range(txn..).next().map(|(&txn, _)| txn)
-            );
+            assert_eq!(set.next_from(txn), members.range(txn..).next().copied());
             match rng.random_range(0..100) {
                 0 => {
                     map.forget_before(txn);
-                    tree = tree.split_off(&TxnId(txn.0 / PAGE * PAGE));
+                    set.forget_before(txn);
+                    tree = tree.split_off(&TxnId(txn.0 / KEYS * KEYS));
+                    members = members.split_off(&TxnId(txn.0 / KEYS * KEYS));
                 }
-                1..50 => assert_eq!(map.remove(txn), tree.remove(&txn)),
+                1..50 => {
+                    let member = members.range(txn..).next().copied().unwrap_or(txn);
+                    set.set(member, false);
+                    members.remove(&member);
+                }
                 added => {
                     *map.entry(txn) += added;
                     *tree.entry(txn).or_default() += added;
+                    set.set(txn, true);
+                    members.insert(txn);
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{ItemId, NodeId, Source, TxnId};
+use super::{NodeId, Source, TxnId};
 
 #[derive(Debug, Default)]
 pub(super) struct Users {
@@ -15,33 +15,41 @@ pub(super) struct Users {
 /// The uses of one node's values, sorted by value and then by user. Values arrive nearly in that order.
 #[derive(Debug, Default)]
 struct Uses {
-    values: Vec<(TxnId, ItemId)>,
+    values: Vec<Key>,
     users: Vec<TxnId>,
+}
+
+/// The transaction that served a value and its item, as one number that is quick to compare.
+type Key = u128;
+
+#[inline(always)]
+fn key(source: Source) -> Key {
+    Key::from(source.txn.0) << u64::BITS | Key::from(source.item.0)
 }
 
 impl Users {
     /// Notes a use by the newest transaction.
-    pub(super) fn add(&mut self, Source { node, txn, item }: Source, user: TxnId) {
-        let Uses { values, users } = self.by_server.entry(node).or_default();
+    pub(super) fn add(&mut self, source: Source, user: TxnId) {
+        let Uses { values, users } = self.by_server.entry(source.node).or_default();
         let later = values
             .iter()
             .rev()
-            .take_while(|&&other| other > (txn, item));
+            .take_while(|&&other| other > key(source));
         let place = values.len() - later.count();
-        values.insert(place, (txn, item));
+        values.insert(place, key(source));
         users.insert(place, user);
         self.len += 1;
     }
 
     /// In order.
-    pub(super) fn of(&self, Source { node, txn, item }: Source) -> &[TxnId] {
+    pub(super) fn of(&self, source: Source) -> &[TxnId] {
         self.by_server
-            .get(&node)
+            .get(&source.node)
             .map_or(&[], |Uses { values, users }| {
-                let first = values.partition_point(|&other| other < (txn, item));
+                let first = values.partition_point(|&other| other < key(source));
                 let same = values[first..]
                     .iter()
-                    .take_while(|&&other| other == (txn, item));
+                    .take_while(|&&other| other == key(source));
                 &users[first..][..same.count()]
             })
     }
@@ -64,6 +72,7 @@ impl Users {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::db::ItemId;
 
     fn source(txn: u64) -> Source {
         Source {

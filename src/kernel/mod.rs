@@ -6,12 +6,14 @@
 //!
 //! Nothing here reads a wall clock or depends on hash order, so a seed decides a run.
 
+mod cache;
 mod queue;
 pub(crate) mod random;
 mod short_cut;
 mod sort;
 mod time;
 
+pub(crate) use cache::prefetch;
 pub use queue::EventQueue;
 pub(crate) use short_cut::ShortCut;
 pub(crate) use sort::sort_by_time;

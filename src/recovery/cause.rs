@@ -36,6 +36,7 @@ impl Cause {
     }
 
     /// Makes this the cause of work that serves `other` too.
+    #[inline]
     pub(super) fn include(&mut self, other: &Self) {
         let (own, others) = (self.numbers(), other.numbers());
         let is_known = |alert| own.binary_search(alert).is_ok();

@@ -33,13 +33,11 @@
 
 use std::mem;
 
-use rustc_hash::FxHashSet;
-
 use super::amended::{Agenda, Amendments, Goal, Inbox, Outbox, Revisions, Round, Search};
 use super::cordon::Cordon;
 use super::operations::placed;
 use super::{Cause, Step, Strategy};
-use crate::db::{ItemId, NodeId, Op, Record, TxnId};
+use crate::db::{ItemId, ItemSet, NodeId, Op, Record, TxnId};
 
 /// An entry of the index: an item (4 bytes) and a transaction (8).
 const INDEX_ENTRY_BYTES: u64 = 12;
@@ -56,7 +54,7 @@ pub(super) struct Exact {
     cordon: Cordon,
     rounds: u64,
     /// The items whose current value is pending.
-    blocked: FxHashSet<ItemId>,
+    blocked: ItemSet,
     /// Blocked items that a blind write has refreshed since the last turn.
     refreshed: Vec<ItemId>,
 }
@@ -104,7 +102,7 @@ impl Exact {
         for (item, value) in round.pass.changes() {
             if let Some(value) = value {
                 step.repair(item, value);
-                if self.blocked.remove(&item) {
+                if self.blocked.remove(item) {
                     step.release(item);
                 }
             } else if self.blocked.insert(item) {
@@ -134,7 +132,7 @@ impl Strategy for Exact {
         self.inbox.committed(record);
         for (place, op) in placed(record) {
             if let Op::Write { item, .. } = *op
-                && self.blocked.remove(&item)
+                && self.blocked.remove(item)
             {
                 self.amendments.overwrote_pending(record.id(), place, op);
                 self.refreshed.push(item);

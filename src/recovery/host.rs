@@ -96,6 +96,7 @@ impl LogRun {
     }
 
     /// Takes in `next`, if that goes on in the same direction. Returns whether it does.
+    #[inline]
     pub(super) fn extend(&mut self, next: Self) -> bool {
         let forward =
             self.first <= self.last && self.last.next() == next.first && next.first <= next.last;

@@ -149,6 +149,7 @@ impl<'node, M: 'static> Step<'node, M> {
 
     /// Scans `records` in order and pays for each, up to one that may touch `items`, or else to the
     /// last. Returns that one. The node examines them all, but the simulator only adds up the price.
+    #[inline(always)]
     pub(super) fn scan(&mut self, records: Range<TxnId>, items: &ItemSet) -> Option<Record<'node>> {
         if records.is_empty() {
             return None;
@@ -159,13 +160,14 @@ impl<'node, M: 'static> Step<'node, M> {
         } else {
             first
         };
+        let record = log.get(found)?;
+        self.read_log(LogRun { first, last: found });
+        self.charge_row(&record);
         if first < found {
-            self.charge_run(LogRun {
-                first,
-                last: TxnId(found.0 - 1),
-            });
+            self.effects.work.records_scanned += found.0 - first.0;
+            self.effects.work.operations_scanned += log.tally(first..found).operations;
         }
-        log.get(found).inspect(|record| self.charge_scan(record))
+        Some(record)
     }
 
     /// Pays for reading and examining a run of records. Returns what they hold.
@@ -213,6 +215,7 @@ impl<'node, M: 'static> Step<'node, M> {
         self.view.log.users(source)
     }
 
+    #[inline]
     fn read_log(&mut self, run: LogRun) {
         let runs = &mut self.effects.log_reads;
         if !runs.last_mut().is_some_and(|last| last.extend(run)) {

@@ -69,9 +69,7 @@ impl Oracle {
             .truths
             .iter()
             .filter(|(item, truth)| truth.attack_free != database[item.index()]);
-        let mut items: Vec<_> = wrong.map(|(item, _)| item).collect();
-        items.sort();
-        items
+        wrong.map(|(item, _)| item).collect()
     }
 
     pub(crate) fn misrepaired_items(&self, database: &[Value]) -> u64 {
@@ -103,11 +101,11 @@ impl Oracle {
             return false;
         }
 
-        let focus = || record.focus(self.truths.keys(), std::iter::empty());
-        let ((mut attack_free, ops), (mut as_reported, _)) = (focus(), focus());
+        let focus = record.focus(self.truths.keys(), std::iter::empty());
+        let (mut attack_free, mut as_reported) = (focus.execution(), focus.execution());
         let mut remotes = remote.iter();
         let mut affected = false;
-        for (_, op) in ops {
+        for (_, &op) in focus.ops() {
             let read = match op {
                 Op::Read { item, value } => self.truth(item, value),
                 Op::RemoteRead { .. } => *remotes

@@ -1,13 +1,11 @@
 //! One node's blocked items, and the transactions that wait for them.
 
-use std::collections::hash_map::Entry;
-
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::job::Task;
 use crate::city::measure::Gauge;
-use crate::db::{ItemId, ItemSet};
+use crate::db::{ItemId, ItemMap, ItemSet};
 use crate::kernel::Time;
 use crate::recovery::Cause;
 
@@ -27,9 +25,7 @@ struct Waiter {
 #[derive(Debug, Default)]
 pub(super) struct Blocks {
     /// The holds on each blocked item, the oldest first.
-    holds: FxHashMap<ItemId, SmallVec<[Cause; 1]>>,
-    /// The keys of `holds`.
-    held: ItemSet,
+    holds: ItemMap<SmallVec<[Cause; 1]>>,
     /// Why the whole node is blocked, and how many items it had then.
     halt: Option<(Cause, u64)>,
     waiting: FxHashMap<Obstacle, Vec<Waiter>>,
@@ -46,11 +42,11 @@ impl Blocks {
     }
 
     pub(super) fn held(&self) -> &ItemSet {
-        &self.held
+        self.holds.keys()
     }
 
     pub(super) fn is_held(&self, item: ItemId) -> bool {
-        self.held.contains(item)
+        self.holds.contains(item)
     }
 
     pub(super) fn is_halted(&self) -> bool {
@@ -66,14 +62,13 @@ impl Blocks {
         if self.is_halted() {
             Some(Obstacle::Halt)
         } else {
-            first_read(&self.held).map(Obstacle::Item)
+            first_read(self.held()).map(Obstacle::Item)
         }
     }
 
     /// Adds a hold. Returns whether it is the first that `cause` has on the item.
     pub(super) fn hold(&mut self, item: ItemId, cause: &Cause) -> bool {
-        self.held.insert(item);
-        let holds = self.holds.entry(item).or_default();
+        let holds = self.holds.entry(item, SmallVec::new);
         let first = !holds.contains(cause);
         holds.push(cause.clone());
         first
@@ -82,15 +77,14 @@ impl Blocks {
     /// Removes a hold: one of `cause` if there is one, or else the oldest.
     /// Returns the cause of that hold, if it has no other on the item.
     pub(super) fn release(&mut self, item: ItemId, cause: &Cause) -> Option<Cause> {
-        let Entry::Occupied(mut entry) = self.holds.entry(item) else {
+        if !self.is_held(item) {
             return None;
-        };
-        let holds = entry.get_mut();
+        }
+        let holds = self.holds.entry(item, SmallVec::new);
         let holder = holds.remove(holds.iter().position(|holder| holder == cause).unwrap_or(0));
         let last = !holds.contains(&holder);
         if holds.is_empty() {
-            entry.remove();
-            self.held.remove(item);
+            self.holds.remove(item);
             self.free(Obstacle::Item(item));
         }
         last.then_some(holder)

@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use prefetch_index::prefetch_index;
 use rustc_hash::FxHashSet;
 
 use super::processor::Processor;
@@ -135,6 +136,11 @@ impl Node {
                 tracer.held(self.id, cause, item, change, now);
             }
         };
+        for command in &commands {
+            if let Command::Block(item) | Command::Repair(item, _) = command {
+                prefetch_index(&self.database, item.index());
+            }
+        }
         let mut messages = Vec::new();
         for command in commands {
             match command {

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::rules::{Rule, Rules};
-use crate::db::{Op, Record, Source, TxnId, TxnMap, Value};
+use crate::db::{Op, Record, Source, TxnId, TxnMap, TxnSet, Value};
 use crate::recovery::Cause;
 use crate::recovery::operations::placed;
 use crate::recovery::tables::ENTRY_BYTES;
@@ -102,7 +102,7 @@ impl AmendedRecord {
 pub(crate) struct Amendments {
     records: TxnMap<AmendedRecord>,
     /// The records with anything pending. They take the place of the paper's DA_Table.
-    pending: TxnMap<()>,
+    pending: TxnSet,
     /// How many operations have ever been amended.
     amended: u64,
     pub rules: Rules,
@@ -124,12 +124,16 @@ impl Amendments {
         if record.verdict == Verdict::Undone && !self.rules.include(Rule::UndoneForGood) {
             record.verdict = Verdict::Benign;
         }
-        if record.ops.iter().any(Amended::is_pending) {
-            self.pending.entry(txn);
-        } else {
+        let is_pending = record.ops.iter().any(Amended::is_pending);
+        if !is_pending {
             record.owed_to = Cause::default();
-            self.pending.remove(txn);
         }
+        self.pending.set(txn, is_pending);
+    }
+
+    /// Starts to draw the amendments to some records into the cache.
+    pub(super) fn prefetch(&self, txns: &[TxnId]) {
+        self.records.prefetch(txns);
     }
 
     /// Notes that a new write replaced a pending value, so that its logged before image is stale.

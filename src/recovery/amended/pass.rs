@@ -1,17 +1,14 @@
 //! One walk forward through the amended log, which carries changes from writes to reads.
 
 use std::collections::BTreeMap;
-use std::mem;
 use std::ops::{ControlFlow, Range};
-
-use smallvec::SmallVec;
+use std::{iter, mem};
 
 use super::amendments::{Amended, AmendedRecord, Amendments, Verdict};
 use super::revisions::{Revision, Revisions};
 use super::rules::Rule;
 use super::seeds::{self, Seed, Seeds};
 use crate::db::{ItemId, ItemMap, ItemSet, Log, NodeId, Op, Record, Source, TxnId, Value};
-use crate::recovery::operations::concerning;
 use crate::recovery::tables::{Operand, Phase, Row, Tables};
 use crate::recovery::{Cause, Step};
 
@@ -105,7 +102,7 @@ impl Pass {
             }
             if self.search == Search::Index {
                 // Each entry of a changed item leads on to that item's next one.
-                step.charge_lookups(self.changes_in(&record).count());
+                self.changes_in(&record, |_| step.charge_lookups(1));
             }
         }
     }
@@ -116,14 +113,9 @@ impl Pass {
     }
 
     /// At its end: the items whose current value it has changed, in order.
-    pub(crate) fn changes(&self) -> Vec<(ItemId, Option<Value>)> {
-        let mut changes: Vec<_> = self
-            .changed
-            .iter()
-            .map(|(item, change)| (item, change.value))
-            .collect();
-        changes.sort_unstable();
-        changes
+    pub(crate) fn changes(&self) -> impl Iterator<Item = (ItemId, Option<Value>)> {
+        let changes = self.changed.iter();
+        changes.map(|(item, change)| (item, change.value))
     }
 
     /// At its end: each reader's revisions, and their cause.
@@ -200,22 +192,21 @@ impl Pass {
     ) {
         let mut cause = Cause::default();
         if self.goal == Goal::Redo {
-            let arriving = self.changes_in(record).map(|change| &change.cause);
-            let causes = seeds.iter().map(|seed| &seed.cause).chain(arriving);
-            causes.for_each(|other| cause.include(other));
+            seeds.iter().for_each(|seed| cause.include(&seed.cause));
+            self.changes_in(record, |change| cause.include(&change.cause));
         } else {
             self.share_cause(amended);
         }
         amended.verdict = seeds::verdict(seeds).unwrap_or(amended.verdict);
         let mut row = step.shows_tables().then(|| Row::of(record));
         // Of a bulk read, only the amended and the changed matter, unless the row is to show all.
-        let places: SmallVec<[usize; 8]> = match row {
-            Some(_) => (0..record.operations()).collect(),
-            None => amended.places().collect(),
+        let focus = match row {
+            Some(_) => record.focus(self.changed.keys(), 0..record.operations()),
+            None => record.focus(self.changed.keys(), amended.places()),
         };
-        let (mut execution, ops) = record.focus(self.changed.keys(), places.into_iter());
+        let mut execution = focus.execution();
         let (mut read_anew, mut executed) = (false, false);
-        for (place, ref op) in ops {
+        for (place, op) in focus.ops() {
             let old = amended.get(place, op);
             let mut new = old;
             let incoming = match op {
@@ -226,18 +217,17 @@ impl Pass {
             };
             if let Op::Write { item, .. } = *op {
                 new.before = incoming.filter(|_| before_images).unwrap_or(old.before);
-                let unknown = execution.write_is_unknown();
-                let computed = execution.write();
                 new.value = match amended.verdict {
                     Verdict::Reported => None,
                     Verdict::Undone => new.before,
-                    Verdict::Benign if unknown => None,
+                    Verdict::Benign if execution.write_is_unknown() => None,
                     Verdict::Benign if read_anew || old.value.is_none() => {
                         executed = true;
-                        Some(computed)
+                        Some(execution.next_write())
                     }
                     Verdict::Benign => old.value,
                 };
+                execution.skip_write();
                 if new.value == old.value {
                     self.changed.remove(item);
                 } else {
@@ -274,9 +264,13 @@ impl Pass {
         self.rows.extend(row);
     }
 
-    /// For each operation of a record that touches a changed item, that change.
-    fn changes_in(&self, record: &Record<'_>) -> impl Iterator<Item = &Change> {
-        concerning(record, self.changed.keys()).filter_map(|(_, op)| self.changed.get(op.item()?))
+    /// For each operation of a record that touches a changed item, shows that change.
+    fn changes_in(&self, record: &Record<'_>, mut show: impl FnMut(&Change)) {
+        let focus = record.focus(self.changed.keys(), iter::empty());
+        let items = focus.ops().filter_map(|(_, op)| op.item());
+        items
+            .filter_map(|item| self.changed.get(item))
+            .for_each(&mut show);
     }
 
     /// An assessment stops at what is already pending, and a repair leaves it so. The alert's recovery

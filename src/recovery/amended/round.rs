@@ -1,5 +1,7 @@
 //! From some news to the one or two passes that it calls for.
 
+use std::iter;
+
 use super::amendments::{Amendments, Verdict};
 use super::pass::{Goal, Pass, Search};
 use super::revisions::{Inbox, News, Outbox, Revisions};
@@ -45,8 +47,15 @@ impl Agenda {
                 .push(seed(txn, Finding::Verdict(Verdict::Undone)));
             step.undone(txn);
         }
+        let (mut sources, mut users) = (Vec::new(), Vec::new());
         for source in news.revised {
-            for record in step.users(source).iter().filter_map(|&txn| log.get(txn)) {
+            users.extend_from_slice(step.users(source));
+            sources.resize(users.len(), source);
+        }
+        log.prefetch(&users);
+        amendments.prefetch(&users);
+        for (source, user) in iter::zip(sources, users) {
+            if let Some(record) = log.get(user) {
                 let (held, value) = (
                     amendments.remote_value(&record, source),
                     inbox.newest(source),

@@ -6,7 +6,7 @@
 //! - Operations count in log order, so a write before the first invalid read is clean (T6 in Table II).
 //! - An aborted transaction leaves no trace, in DI_L either.
 
-use std::collections::BTreeSet;
+use std::iter;
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
@@ -17,15 +17,15 @@ use super::repair::Repair;
 use crate::db::{ItemId, ItemMap, Kind, Log, NodeId, Op, Record, Source, TxnId};
 use crate::recovery::Step;
 use crate::recovery::cordon::Cordon;
-use crate::recovery::operations::{concerning, placed};
+use crate::recovery::operations::placed;
 use crate::recovery::tables::Operand;
 
 /// A scan of the log from the first damage to the tail.
 #[derive(Debug)]
 pub(super) struct Assessment {
     next: TxnId,
-    /// The records in which damage starts.
-    origins: BTreeSet<TxnId>,
+    /// The records from there on in which damage starts, the oldest last.
+    origins: Vec<TxnId>,
     /// MT_L, for Algorithm 1.
     malicious: FxHashSet<TxnId>,
     /// The DIT as received, for Algorithm 2.
@@ -48,16 +48,20 @@ impl Assessment {
 
     /// Algorithm 2.
     pub(super) fn of_damaged_items(sources: &[Source], step: &mut Step<'_, Message>) -> Self {
+        let assessment = Self::starting_at(sources.iter().flat_map(|&source| step.users(source)));
+        step.log().prefetch(&assessment.origins);
         Self {
             received: sources.iter().copied().collect(),
-            ..Self::starting_at(sources.iter().flat_map(|&source| step.users(source)))
+            ..assessment
         }
     }
 
     fn starting_at<'a>(origins: impl IntoIterator<Item = &'a TxnId>) -> Self {
-        let origins: BTreeSet<_> = origins.into_iter().copied().collect();
+        let mut origins: Vec<_> = origins.into_iter().copied().collect();
+        origins.sort_unstable_by(|a, b| b.cmp(a));
+        origins.dedup();
         Self {
-            next: origins.first().copied().unwrap_or(TxnId(u64::MAX)),
+            next: origins.last().copied().unwrap_or(TxnId(u64::MAX)),
             origins,
             malicious: FxHashSet::default(),
             received: FxHashSet::default(),
@@ -83,12 +87,13 @@ impl Assessment {
         }
         let end = step.slice_from(self.next).end;
         loop {
-            let origin = self.origins.range(self.next..).next();
+            let origin = self.origins.last();
             let stop = origin.map_or(end, |origin| origin.next().min(end));
             let Some(record) = step.scan(self.next..stop, self.damaged.keys()) else {
                 break;
             };
             self.next = record.id().next();
+            self.origins.pop_if(|origin| *origin == record.id());
             self.examine(&record, step);
         }
         if let Some(cordon) = &mut self.cordon {
@@ -171,7 +176,7 @@ impl Assessment {
 
     /// Spreads damage to the writes that follow an invalid read; any other write refreshes its item.
     fn updating(&mut self, record: &Record<'_>, audit: &mut AuditRecord) {
-        for (op, logged) in concerning(record, self.damaged.keys()) {
+        for (op, &logged) in record.focus(self.damaged.keys(), iter::empty()).ops() {
             let invalid = match logged {
                 Op::Read { item, .. } => self.damaged.contains(item),
                 Op::RemoteRead { source, .. } => self.received.contains(&source),
@@ -202,9 +207,7 @@ impl Assessment {
 
     /// Adds an item to DI_L if it is not there.
     fn list(&mut self, item: ItemId, by: TxnId) {
-        if !self.damaged.contains(item) {
-            self.damaged.insert(item, by);
-        }
+        self.damaged.entry(item, || by);
     }
 
     /// DI_L or, for Algorithm 2, the DIT with all that this node added to it.
@@ -231,8 +234,7 @@ impl Assessment {
 
     /// At the tail: blocks the damaged items and sends the DITs.
     pub(super) fn conclude(self, round: u64, step: &mut Step<'_, Message>) -> Repair {
-        let mut damaged: Vec<_> = self.damaged.iter().map(|(item, _)| item).collect();
-        damaged.sort();
+        let damaged: Vec<_> = self.damaged.iter().map(|(item, _)| item).collect();
         self.cordon.unwrap_or_default().replace(&damaged, step);
         for (&reader, entries) in &self.table.readers {
             let sources = entries.iter().map(|&(source, _)| source).collect();

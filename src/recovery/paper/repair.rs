@@ -7,12 +7,9 @@
 
 use std::ops::ControlFlow;
 
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
-
 use super::audit::{AuditRecord, DamageAuditTable};
 use super::{Message, ValidItems};
-use crate::db::{ItemId, ItemSet, Op, Record, Source, TxnId, Value};
+use crate::db::{ItemId, ItemMap, ItemSet, Op, Record, Source, TxnId, Value};
 use crate::recovery::Step;
 
 /// The correction of a DA_Table, and then of the database.
@@ -22,7 +19,7 @@ pub(super) struct Repair {
     /// The records of the table that have been corrected.
     corrected: usize,
     /// The last pair for each item in the "data written" column of those records.
-    last_written: FxHashMap<ItemId, Value>,
+    last_written: ItemMap<Value>,
     /// DI_L: the items that this round has blocked.
     damaged: Vec<ItemId>,
     /// How far the log that grew since the assessment has been checked.
@@ -39,7 +36,7 @@ impl Repair {
         Self {
             table,
             corrected: 0,
-            last_written: FxHashMap::default(),
+            last_written: ItemMap::default(),
             unmodified,
             damaged,
             checked: tail,
@@ -72,7 +69,11 @@ impl Repair {
         }
         for &item in &self.damaged {
             if self.unmodified.contains(item) {
-                step.repair(item, self.last_written[&item]);
+                let value = self.last_written.get(item);
+                step.repair(
+                    item,
+                    *value.expect("the table has the write that damaged it"),
+                );
             }
             step.release(item);
         }
@@ -95,8 +96,9 @@ impl Repair {
             step.undone(audit.txn);
         }
         if audit.invalid.is_empty() {
-            self.last_written
-                .extend(audit.written.iter().map(|cell| (cell.item, cell.value)));
+            for cell in &audit.written {
+                self.last_written.insert(cell.item, cell.value);
+            }
             return;
         }
         recalculate(&record, audit, received, &mut self.last_written);
@@ -153,25 +155,29 @@ fn recalculate(
     record: &Record<'_>,
     audit: &mut AuditRecord,
     received: Option<&ValidItems>,
-    last_written: &mut FxHashMap<ItemId, Value>,
+    last_written: &mut ItemMap<Value>,
 ) {
-    let places: SmallVec<[usize; 8]> = audit.invalid.iter().map(|cell| cell.op).collect();
-    let (mut execution, ops) = record.focus(&ItemSet::default(), places.into_iter());
+    let focus = record.focus(
+        &ItemSet::default(),
+        audit.invalid.iter().map(|cell| cell.op),
+    );
+    let mut execution = focus.execution();
     let mut invalid = audit.invalid.iter_mut().peekable();
     let mut written = audit.written.iter_mut().peekable();
-    for (index, op) in ops {
+    for (index, op) in focus.ops() {
         if op.is_write() {
-            let value = execution.write();
             if let Some(cell) = written.next_if(|cell| cell.op == index) {
-                cell.value = value;
-                last_written.insert(cell.item, value);
+                cell.value = execution.write();
+                last_written.insert(cell.item, cell.value);
+            } else {
+                execution.skip_write();
             }
             continue;
         }
         let corrected = invalid.next_if(|cell| cell.op == index).and_then(|cell| {
             cell.corrected = match op {
-                Op::RemoteRead { source, .. } => received.and_then(|values| values.get(&source)),
-                _ => op.item().and_then(|item| last_written.get(&item)),
+                Op::RemoteRead { source, .. } => received.and_then(|values| values.get(source)),
+                _ => op.item().and_then(|item| last_written.get(item)),
             }
             .copied();
             cell.corrected

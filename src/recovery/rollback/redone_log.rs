@@ -37,16 +37,16 @@ impl RedoneLog {
         held: &mut Vec<Held>,
     ) -> Execution<'a> {
         let redone = self.redone.get(record.id()).map_or(&[][..], |ops| ops);
-        let (execution, ops) = record.focus(changed, redone.iter().map(|&(place, _)| place));
+        let focus = record.focus(changed, redone.iter().map(|&(place, _)| place));
         let mut redone = redone.iter().peekable();
         held.clear();
-        held.extend(ops.map(|(place, logged)| {
+        held.extend(focus.ops().map(|(place, &logged)| {
             let op = redone
                 .next_if(|(at, _)| *at == place)
                 .map_or(logged, |&(_, op)| op);
             Held { place, logged, op }
         }));
-        execution
+        focus.execution()
     }
 
     /// Replaces the operations that were `held` for `txn`. Returns how many have changed.

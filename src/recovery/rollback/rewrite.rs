@@ -211,9 +211,7 @@ impl Rewrite {
 
     /// At the tail: stores the items that have come out differently.
     pub(super) fn install(&self, step: &mut Step<'_, Message>) {
-        let mut changed: Vec<_> = self.changed.iter().map(|(item, ())| item).collect();
-        changed.sort_unstable();
-        for item in changed {
+        for (item, ()) in self.changed.iter() {
             let redone = self.database[item.index()];
             if redone != step.database()[item.index()] {
                 step.repair(item, redone);

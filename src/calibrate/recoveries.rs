@@ -55,8 +55,8 @@ impl Recovery {
             for command in &effects.commands {
                 match command {
                     Command::Repair(item, value) => database[item.index()] = *value,
-                    Command::Send { parcel, .. } => {
-                        responder.on_parcel(node, parcel.clone(), effects.cause.clone());
+                    Command::Send(message) => {
+                        responder.on_parcel(node, message.parcel.clone(), effects.cause.clone());
                     }
                     _ => {}
                 }

@@ -1,31 +1,31 @@
 //! A map over a few of a database's items, for lookups that nearly always miss.
 
-use slab::Slab;
-
-use super::item_set::{WORD, items_of};
-use super::page::Page;
+use super::item_set::WORD;
 use super::{ItemId, ItemSet};
 
-/// A [`Page`] for each word of its keys that is not zero.
+/// A set of keys, in which each word that is not zero has a *page* that leads to its items' values.
+///
+/// Items that come in order are neighbours in memory. So a walk through them seldom waits for memory, as
+/// one through a hash map does at each step.
 #[derive(Debug)]
 pub(crate) struct ItemMap<V> {
     keys: ItemSet,
-    /// By word: its place in `pages`, or [`NO_PAGE`].
-    places: Vec<u32>,
-    /// Each with the number of its word.
-    pages: Slab<(usize, Page<V>)>,
-    len: usize,
+    /// By word: its page.
+    page_numbers: Vec<u32>,
+    /// By page, and then by bit: the item's place in `entries`.
+    pages: Vec<[u32; WORD]>,
+    free_pages: Vec<u32>,
+    entries: Vec<(ItemId, V)>,
 }
-
-const NO_PAGE: u32 = u32::MAX;
 
 impl<V> Default for ItemMap<V> {
     fn default() -> Self {
         Self {
             keys: ItemSet::default(),
-            places: Vec::new(),
-            pages: Slab::new(),
-            len: 0,
+            page_numbers: Vec::new(),
+            pages: Vec::new(),
+            free_pages: Vec::new(),
+            entries: Vec::new(),
         }
     }
 }
@@ -33,63 +33,55 @@ impl<V> Default for ItemMap<V> {
 impl<V> ItemMap<V> {
     #[inline]
     pub(crate) fn len(&self) -> usize {
-        self.len
+        self.entries.len()
     }
 
     #[inline]
     pub(crate) fn is_empty(&self) -> bool {
-        self.len == 0
+        self.entries.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn contains(&self, item: ItemId) -> bool {
         self.keys.contains(item)
     }
 
     #[inline(always)]
     pub(crate) fn get(&self, item: ItemId) -> Option<&V> {
-        if !self.contains(item) {
-            return None;
-        }
-        let (_, page) = &self.pages[self.places[item.index() / WORD] as usize];
-        page.get(item.0.into())
+        self.contains(item)
+            .then(|| &self.entries[self.place(item)].1)
     }
 
-    /// An item's value, which is added if it has none.
-    #[inline]
-    pub(crate) fn entry(&mut self, item: ItemId, default: impl FnOnce() -> V) -> &mut V {
-        self.len += usize::from(self.keys.insert(item));
-        let word = item.index() / WORD;
-        if word >= self.places.len() {
-            self.places.resize(word + 1, NO_PAGE);
-        }
-        let place = &mut self.places[word];
-        if *place == NO_PAGE {
-            *place = self.pages.insert((word, Page::default())) as u32;
-        }
-        self.pages[*place as usize].1.entry(item.0.into(), default)
+    #[inline(always)]
+    pub(crate) fn get_mut(&mut self, item: ItemId) -> Option<&mut V> {
+        let place = self.contains(item).then(|| self.place(item))?;
+        Some(&mut self.entries[place].1)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn insert(&mut self, item: ItemId, value: V) {
-        let mut value = Some(value);
-        let held = self.entry(item, || value.take().expect("it is taken once"));
-        if let Some(value) = value {
+        if let Some(held) = self.get_mut(item) {
             *held = value;
+            return;
         }
+        if !self.keys.has_neighbours(item) {
+            self.open_page(item.index() / WORD);
+        }
+        self.keys.insert(item);
+        self.set_place(item, self.entries.len());
+        self.entries.push((item, value));
     }
 
     #[inline]
     pub(crate) fn remove(&mut self, item: ItemId) {
-        if self.keys.remove(item) {
-            self.len -= 1;
-            let place = &mut self.places[item.index() / WORD];
-            let (_, page) = &mut self.pages[*place as usize];
-            page.remove(item.0.into());
-            if page.present() == 0 {
-                self.pages.remove(*place as usize);
-                *place = NO_PAGE;
-            }
+        if !self.keys.remove(item) {
+            return;
+        }
+        let (place, last) = (self.place(item), self.entries[self.entries.len() - 1].0);
+        self.entries.swap_remove(place);
+        self.set_place(last, place);
+        if !self.keys.has_neighbours(item) {
+            self.free_pages.push(self.page_numbers[item.index() / WORD]);
         }
     }
 
@@ -99,11 +91,30 @@ impl<V> ItemMap<V> {
 
     /// In the order of the items.
     pub(crate) fn iter(&self) -> impl Iterator<Item = (ItemId, &V)> {
-        let mut pages: Vec<_> = self.pages.iter().map(|(_, page)| page).collect();
-        pages.sort_unstable_by_key(|&(word, _)| word);
-        pages
-            .into_iter()
-            .flat_map(|(word, page)| items_of(*word, page.present()).zip(page.values()))
+        let entry = |item| (item, &self.entries[self.place(item)].1);
+        self.keys.iter().map(entry)
+    }
+
+    #[inline(always)]
+    fn place(&self, item: ItemId) -> usize {
+        let page = self.page_numbers[item.index() / WORD];
+        self.pages[page as usize][item.index() % WORD] as usize
+    }
+
+    #[inline(always)]
+    fn set_place(&mut self, item: ItemId, place: usize) {
+        let page = self.page_numbers[item.index() / WORD];
+        self.pages[page as usize][item.index() % WORD] = place as u32;
+    }
+
+    fn open_page(&mut self, word: usize) {
+        if word >= self.page_numbers.len() {
+            self.page_numbers.resize(word + 1, 0);
+        }
+        self.page_numbers[word] = self.free_pages.pop().unwrap_or_else(|| {
+            self.pages.push([0; WORD]);
+            self.pages.len() as u32 - 1
+        });
     }
 }
 

@@ -3,6 +3,7 @@
 use std::iter;
 
 use super::ItemId;
+use crate::kernel::prefetch;
 
 /// The items that one word of a set stands for.
 pub(super) const WORD: usize = u64::BITS as usize;
@@ -31,9 +32,25 @@ impl ItemSet {
 
     /// Its items that `other` has too, in order.
     pub(super) fn intersection<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = ItemId> {
-        let words = iter::zip(&self.words, &other.words).map(|(own, other)| own & other);
-        let words = words.enumerate().filter(|&(_, word)| word != 0);
-        words.flat_map(|(number, word)| items_of(number, word))
+        items_of(iter::zip(&self.words, &other.words).map(|(own, other)| own & other))
+    }
+
+    /// In order.
+    pub(super) fn iter(&self) -> impl Iterator<Item = ItemId> {
+        items_of(self.words.iter().copied())
+    }
+
+    /// Whether it has any item in the word of this one.
+    #[inline(always)]
+    pub(super) fn has_neighbours(&self, item: ItemId) -> bool {
+        self.word(item.index() / WORD) != 0
+    }
+
+    #[inline]
+    pub(super) fn meets(&self, SparseSet(words): &SparseSet) -> bool {
+        words
+            .iter()
+            .any(|&(number, word)| self.word(number) & word != 0)
     }
 
     #[inline]
@@ -42,7 +59,7 @@ impl ItemSet {
     }
 
     /// Returns whether the item is new to the set.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn insert(&mut self, item: ItemId) -> bool {
         let (number, is_new) = (item.index() / WORD, !self.contains(item));
         if number >= self.words.len() {
@@ -69,10 +86,15 @@ impl ItemSet {
     }
 }
 
-/// The items that the word with this number holds, in order.
-pub(super) fn items_of(number: usize, mut word: u64) -> impl Iterator<Item = ItemId> {
+/// The items that some words hold, in order.
+#[inline]
+fn items_of(words: impl Iterator<Item = u64>) -> impl Iterator<Item = ItemId> {
+    let (mut words, mut number, mut word) = (words.enumerate(), 0, 0);
     iter::from_fn(move || {
-        let bit = (word != 0).then(|| word.trailing_zeros())?;
+        if word == 0 {
+            (number, word) = words.find(|&(_, word)| word != 0)?;
+        }
+        let bit = word.trailing_zeros();
         word &= word - 1;
         Some(ItemId((number * WORD) as u32 + bit))
     })
@@ -95,5 +117,32 @@ impl Outline {
     #[inline(always)]
     pub(super) fn meets(self, other: Self) -> bool {
         self.0 & other.0 != 0
+    }
+}
+
+/// The words of an [`ItemSet`] that are not zero, each with its number.
+#[derive(Debug)]
+pub(super) struct SparseSet(Box<[(usize, u64)]>);
+
+impl SparseSet {
+    const MOST_WORDS: usize = 40;
+
+    #[inline]
+    pub(super) fn prefetch(&self) {
+        prefetch(&*self.0);
+    }
+
+    /// There is none for items that are scattered too widely.
+    pub(super) fn of(mut items: impl Iterator<Item = ItemId>) -> Option<Self> {
+        let (mut words, mut len) = ([(0, 0); Self::MOST_WORDS], 0);
+        items.try_for_each(|item| {
+            let (number, bit) = (item.index() / WORD, item.index() % WORD);
+            let known = words[..len].iter().rposition(|&(other, _)| other == number);
+            let entry = words.get_mut(known.unwrap_or(len))?;
+            *entry = (number, entry.1 | 1 << bit);
+            len += usize::from(known.is_none());
+            Some(())
+        })?;
+        Some(Self(words[..len].into()))
     }
 }

@@ -11,7 +11,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::segment::Segment;
-use super::users::Users;
+use super::users::{UserSearch, Users};
 use super::{BulkRead, Formula, ItemSet, Kind, Op, Record, Source, StoredReading, Tally, TxnId};
 use crate::kernel::{Time, prefetch};
 
@@ -62,11 +62,20 @@ impl Log {
     /// The record of a transaction, if it is held.
     #[inline(always)]
     pub fn get(&self, id: TxnId) -> Option<Record<'_>> {
-        if !(self.start()..self.end()).contains(&id) {
-            return None;
-        }
+        (self.start()..self.end())
+            .contains(&id)
+            .then(|| self.record(id))
+    }
+
+    /// The record of a transaction that is known to be held.
+    #[inline(always)]
+    pub(crate) fn record(&self, id: TxnId) -> Record<'_> {
+        assert!(
+            (self.start()..self.end()).contains(&id),
+            "the record is held"
+        );
         let (segment, place) = self.locate(id);
-        Some(segment.get(place, id))
+        segment.get(place, id)
     }
 
     /// The segment of a transaction that is held or is the tail, and its place there.
@@ -84,15 +93,10 @@ impl Log {
 
     /// Starts to draw some records into the cache. Their waits for memory then overlap.
     pub(crate) fn prefetch(&self, ids: &[TxnId]) {
-        for prefetch in Segment::PREFETCHES {
-            for &id in ids
-                .iter()
-                .filter(|id| (self.start()..self.end()).contains(id))
-            {
-                let (segment, place) = self.locate(id);
-                prefetch(segment, place);
-            }
-        }
+        let held = ids
+            .iter()
+            .filter(|id| (self.start()..self.end()).contains(id));
+        Segment::prefetch(&Vec::from_iter(held.map(|&id| self.locate(id))));
     }
 
     /// The records from `first` to the tail.
@@ -112,8 +116,13 @@ impl Log {
 
     /// The committed transactions that used a value from another node, in order.
     pub fn users(&self, source: Source) -> &[TxnId] {
-        let users = self.users.of(source);
-        &users[users.partition_point(|&user| user < self.start())..]
+        self.search_users().of(source)
+    }
+
+    /// The same for many values.
+    #[inline]
+    pub(crate) fn search_users(&self) -> UserSearch<'_> {
+        self.users.search(self.start())
     }
 
     /// The operations of all that was ever appended.
@@ -348,13 +357,15 @@ mod tests {
                 .ops()
                 .eq([2, 3, 6].map(|place| (place, &record.ops()[place])))
         );
-        let mut execution = focus.execution();
+        let mut execution = record.execution();
+        focus.supply_rest(&mut execution);
         execution.read(Value::MIN);
         execution.read(Value::MIN + 1);
         assert_eq!(execution.write(), Value::MAX);
-        let mut execution = record
+        let mut execution = record.execution();
+        record
             .focus(&ItemSet::default(), [0, 5].into_iter())
-            .execution();
+            .supply_rest(&mut execution);
         execution.read(0);
         execution.read(7);
         assert_eq!(execution.write(), 5);
@@ -489,7 +500,7 @@ mod tests {
                 Some(source(first.0))
             );
         }
-        assert!(log.users.of(source(9_000)).is_empty() && log.full.len() < 5);
+        assert!(log.users.search(TxnId(0)).of(source(9_000)).is_empty() && log.full.len() < 5);
     }
 
     #[test]

@@ -96,7 +96,6 @@ impl Record<'_> {
             .bulk()
             .map(|bulk| Picked::from(bulk, self.after_bulk(), items, also));
         Focus {
-            formula: self.formula(),
             after_bulk: self.after_bulk(),
             bulk,
         }
@@ -143,7 +142,6 @@ impl Record<'_> {
 /// See [`Record::focus`].
 #[derive(Debug)]
 pub(crate) struct Focus<'a> {
-    formula: &'a Formula,
     after_bulk: &'a [Op],
     bulk: Option<Box<Picked<'a>>>,
 }
@@ -176,7 +174,7 @@ impl<'a> Picked<'a> {
     }
 }
 
-impl<'a> Focus<'a> {
+impl Focus<'_> {
     /// The operations, each with its place in the record.
     #[inline(always)]
     pub(crate) fn ops(&self) -> impl Iterator<Item = (usize, &Op)> {
@@ -192,13 +190,11 @@ impl<'a> Focus<'a> {
             .map(move |(index, op)| (place(index), op))
     }
 
-    /// Starts to run the formula again. It has read, as they were logged, the reads that are left out.
+    /// Supplies to a new execution the reads that are left out, as they were logged.
     #[inline(always)]
-    pub(crate) fn execution(&self) -> Execution<'a> {
-        let mut execution = Execution::new(self.formula);
+    pub(crate) fn supply_rest(&self, execution: &mut Execution<'_>) {
         if let Some(picked) = &self.bulk {
-            picked.bulk.supply_except(&picked.places, &mut execution);
+            picked.bulk.supply_except(&picked.places, execution);
         }
-        execution
     }
 }

@@ -5,9 +5,11 @@
 
 use std::ops::Range;
 use std::sync::OnceLock;
-use std::{iter, mem};
+use std::{iter, mem, slice};
 
-use super::item_set::Outline;
+use prefetch_index::prefetch_index;
+
+use super::item_set::{Outline, SparseSet};
 use super::number_table::{NumberTable, unzigzag, zigzag};
 use super::record::Body;
 use super::{BulkRead, Formula, ItemId, ItemSet, Kind, Op, Record, StoredReading, Tally, TxnId};
@@ -50,6 +52,8 @@ pub(super) struct Segment {
     before: Tally,
     /// The records that served another node, or used what one served.
     is_exchange: Places,
+    /// The readings' items, once it is full and their outline has failed to rule them out.
+    items_stored: OnceLock<Option<SparseSet>>,
 }
 
 /// A record that is not a reading.
@@ -207,6 +211,7 @@ impl Segment {
             others_before: self.others_before,
             before: mem::replace(&mut self.before, through),
             is_exchange: mem::take(&mut self.is_exchange),
+            items_stored: OnceLock::new(),
         }
     }
 
@@ -217,6 +222,8 @@ impl Segment {
             return self.get_reading(place, id);
         };
         let ops = self.ops_of(txn);
+        prefetch_index(slice::from_ref(txn), 6);
+        prefetch_index(ops, 24);
         Record {
             id,
             time: txn.time,
@@ -246,24 +253,29 @@ impl Segment {
         }
     }
 
-    /// Each of these starts to draw into the cache what the next needs, on the way to a record that is
-    /// not a reading.
-    pub(super) const PREFETCHES: [fn(&Self, usize); 3] = [
-        |segment, _| prefetch(segment),
-        |segment, place| {
+    /// Starts to draw the records at some places into the cache, unless they are readings. Each loop
+    /// needs what the one before has asked for.
+    pub(super) fn prefetch(places: &[(&Self, usize)]) {
+        places.iter().for_each(|&(segment, _)| prefetch(segment));
+        let others = || {
+            places
+                .iter()
+                .filter_map(|&(segment, place)| Some((segment, segment.other_at(place)?)))
+        };
+        for (segment, txn) in others() {
+            prefetch(txn);
             segment.prefetch_items();
-            segment.other_at(place).into_iter().for_each(prefetch);
-        },
-        |segment, place| {
-            let txn = segment.other_at(place);
-            txn.into_iter()
-                .for_each(|txn| prefetch(segment.ops_of(txn)));
-        },
-    ];
+        }
+        others().for_each(|(segment, txn)| prefetch(segment.ops_of(txn)));
+    }
 
     #[inline(always)]
     pub(super) fn prefetch_items(&self) {
         prefetch(&*self.items);
+        prefetch(&*self.others);
+        if let Some(Some(stored)) = self.items_stored.get() {
+            stored.prefetch();
+        }
     }
 
     /// The number of records stamped before `time`.
@@ -328,6 +340,14 @@ impl Segment {
         let [start, end] =
             [places.start, places.end].map(|place| place - self.others_before(place));
         let latest = |row| ItemId(self.readings.get(row, LATEST) as u32);
+        let rows = 0..self.len() - self.others.len();
+        let stored = || SparseSet::of(rows.map(latest).flat_map(StoredReading::items_from));
+        if self.len() == Self::CAPACITY
+            && let Some(stored) = self.items_stored.get_or_init(stored)
+            && !items.meets(stored)
+        {
+            return None;
+        }
         let row = (start..end)
             .find(|&row| items.contains_any::<{ StoredReading::ITEMS }>(latest(row)))?;
         (places.start..places.end).find(|&place| place + 1 - self.others_before(place + 1) > row)

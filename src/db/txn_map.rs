@@ -2,11 +2,16 @@
 
 use std::collections::VecDeque;
 
+use prefetch_index::prefetch_index;
+
 use super::TxnId;
-use super::page::{KEYS, Page};
 use crate::kernel::prefetch;
 
-/// A value for some transactions.
+/// The transactions of a page.
+const KEYS: u64 = u64::BITS as u64;
+
+/// A value for some transactions. Neighbours in the log are neighbours in memory, so a walk through it
+/// seldom waits for memory, as one through a hash map does at each step.
 #[derive(Debug)]
 pub(crate) struct TxnMap<V>(Pages<Page<V>>);
 
@@ -19,7 +24,8 @@ impl<V> Default for TxnMap<V> {
 impl<V> TxnMap<V> {
     #[inline]
     pub(crate) fn get(&self, txn: TxnId) -> Option<&V> {
-        self.0.get(txn)?.get(txn.0)
+        let page = self.0.get(txn)?;
+        Some(&page.values[page.search(txn).ok()?])
     }
 
     /// A transaction's value, which is added if it has none.
@@ -28,7 +34,12 @@ impl<V> TxnMap<V> {
     where
         V: Default,
     {
-        self.0.open(txn).entry(txn.0, V::default)
+        let page = self.0.open(txn);
+        let index = page
+            .search(txn)
+            .unwrap_or_else(|index| page.add(txn, index));
+        prefetch_index(&page.values, index + 4);
+        &mut page.values[index]
     }
 
     /// Starts to draw the values of some transactions into the cache.
@@ -44,6 +55,46 @@ impl<V> TxnMap<V> {
     /// Forgets the values before `txn`, but for a few that share its page.
     pub(crate) fn forget_before(&mut self, txn: TxnId) {
         self.0.forget_before(txn);
+    }
+}
+
+#[derive(Debug)]
+struct Page<V> {
+    /// A bit for each transaction that has a value.
+    present: u64,
+    values: Vec<V>,
+}
+
+impl<V> Default for Page<V> {
+    fn default() -> Self {
+        Self {
+            present: 0,
+            values: Vec::new(),
+        }
+    }
+}
+
+impl<V> Page<V> {
+    /// Where a transaction's value is, or else where it belongs.
+    #[inline(always)]
+    fn search(&self, txn: TxnId) -> Result<usize, usize> {
+        let bit = 1 << (txn.0 % KEYS);
+        let index = (self.present & (bit - 1)).count_ones() as usize;
+        if self.present & bit == 0 {
+            Err(index)
+        } else {
+            Ok(index)
+        }
+    }
+
+    #[cold]
+    fn add(&mut self, txn: TxnId, index: usize) -> usize
+    where
+        V: Default,
+    {
+        self.present |= 1 << (txn.0 % KEYS);
+        self.values.insert(index, V::default());
+        index
     }
 }
 

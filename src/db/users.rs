@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{NodeId, Source, TxnId};
+use super::{ItemId, NodeId, Source, TxnId};
 
 #[derive(Debug, Default)]
 pub(super) struct Users {
@@ -15,43 +15,75 @@ pub(super) struct Users {
 /// The uses of one node's values, sorted by value and then by user. Values arrive nearly in that order.
 #[derive(Debug, Default)]
 struct Uses {
-    values: Vec<Key>,
+    values: Vec<(TxnId, ItemId)>,
     users: Vec<TxnId>,
 }
 
-/// The transaction that served a value and its item, as one number that is quick to compare.
-type Key = u128;
-
-#[inline(always)]
-fn key(source: Source) -> Key {
-    Key::from(source.txn.0) << u64::BITS | Key::from(source.item.0)
+/// Finds the users of one value after another. That is quickest if the values come in order.
+#[derive(Debug)]
+pub(crate) struct UserSearch<'log> {
+    users: &'log Users,
+    /// Older users are left out.
+    first: TxnId,
+    /// The server of the last value, its uses, and the place after that value's.
+    last: Option<(NodeId, &'log Uses, usize)>,
 }
+
+impl<'log> UserSearch<'log> {
+    /// In order.
+    #[inline]
+    pub(crate) fn of(&mut self, Source { node, txn, item }: Source) -> &'log [TxnId] {
+        let (uses, after) = match self.last {
+            Some((server, uses, after)) if server == node => (uses, after),
+            _ => match self.users.by_server.get(&node) {
+                Some(uses) => (uses, 0),
+                None => return &[],
+            },
+        };
+        let (values, value) = (&uses.values, (txn, item));
+        let is_before = |place: usize| values.get(place).is_some_and(|&other| other < value);
+        let is_first = |&place: &usize| !is_before(place) && (place == 0 || is_before(place - 1));
+        let mut first = (after..after + NEAR)
+            .find(is_first)
+            .unwrap_or_else(|| values.partition_point(|&other| other < value));
+        let end = first
+            + values[first..]
+                .iter()
+                .take_while(|&&other| other == value)
+                .count();
+        self.last = Some((node, uses, end));
+        while first < end && uses.users[first] < self.first {
+            first += 1;
+        }
+        &uses.users[first..end]
+    }
+}
+
+/// How many places a search tries before it halves the list.
+const NEAR: usize = 4;
 
 impl Users {
     /// Notes a use by the newest transaction.
-    pub(super) fn add(&mut self, source: Source, user: TxnId) {
-        let Uses { values, users } = self.by_server.entry(source.node).or_default();
+    pub(super) fn add(&mut self, Source { node, txn, item }: Source, user: TxnId) {
+        let Uses { values, users } = self.by_server.entry(node).or_default();
         let later = values
             .iter()
             .rev()
-            .take_while(|&&other| other > key(source));
+            .take_while(|&&other| other > (txn, item));
         let place = values.len() - later.count();
-        values.insert(place, key(source));
+        values.insert(place, (txn, item));
         users.insert(place, user);
         self.len += 1;
     }
 
-    /// In order.
-    pub(super) fn of(&self, source: Source) -> &[TxnId] {
-        self.by_server
-            .get(&source.node)
-            .map_or(&[], |Uses { values, users }| {
-                let first = values.partition_point(|&other| other < key(source));
-                let same = values[first..]
-                    .iter()
-                    .take_while(|&&other| other == key(source));
-                &users[first..][..same.count()]
-            })
+    /// Among the users from `first` on.
+    #[inline]
+    pub(super) fn search(&self, first: TxnId) -> UserSearch<'_> {
+        UserSearch {
+            users: self,
+            first,
+            last: None,
+        }
     }
 
     /// Now and then, forgets the users before `first`.
@@ -72,7 +104,6 @@ impl Users {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::db::ItemId;
 
     fn source(txn: u64) -> Source {
         Source {
@@ -91,6 +122,7 @@ mod tests {
         let of = |users: &Users| {
             [3, 4, 5, 9].map(|txn| {
                 users
+                    .search(TxnId(0))
                     .of(source(txn))
                     .iter()
                     .map(|user| user.0)
@@ -100,5 +132,17 @@ mod tests {
         assert_eq!(of(&users), [vec![2], vec![], vec![0, 3], vec![1, 4]]);
         users.sweep(TxnId(3));
         assert_eq!(of(&users), [vec![], vec![], vec![3], vec![4]]);
+    }
+
+    #[test]
+    fn a_search_finds_the_same_whatever_it_found_before() {
+        let mut users = Users::default();
+        (0..40).for_each(|user| users.add(source(user / 2 * 3), TxnId(user)));
+        for (before, txn) in (0..64 * 64).map(|both| (both / 64, both % 64)) {
+            let mut search = users.search(TxnId(5));
+            search.of(source(before));
+            let expected = (5..40).filter(|user| user / 2 * 3 == txn).map(TxnId);
+            assert_eq!(search.of(source(txn)), Vec::from_iter(expected));
+        }
     }
 }

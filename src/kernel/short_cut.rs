@@ -15,6 +15,8 @@ pub(crate) enum ShortCut {
     SkipRecords,
     /// A message keeps its route from hop to hop, and a tree of routes outlasts outages.
     KeepRoutes,
+    /// A halt sets a whole queue of transactions aside at once.
+    SuspendQueue,
 }
 
 #[cfg(not(test))]
@@ -27,11 +29,12 @@ impl ShortCut {
 
 #[cfg(test)]
 impl ShortCut {
-    pub(crate) const ALL: [Self; 4] = [
+    pub(crate) const ALL: [Self; 5] = [
         Self::SortReadings,
         Self::StoreEarly,
         Self::SkipRecords,
         Self::KeepRoutes,
+        Self::SuspendQueue,
     ];
 
     pub(crate) fn is_taken(self) -> bool {

@@ -1,7 +1,7 @@
 //! Which alerts a piece of recovery work belongs to.
 
+use std::fmt;
 use std::rc::{Rc, Weak};
-use std::{fmt, ptr};
 
 use rustc_hash::FxHashMap;
 
@@ -36,13 +36,25 @@ impl Cause {
     }
 
     /// Makes this the cause of work that serves `other` too.
-    #[inline]
+    #[inline(always)]
     pub(super) fn include(&mut self, other: &Self) {
-        let (own, others) = (self.numbers(), other.numbers());
-        let is_known = |alert| own.binary_search(alert).is_ok();
-        if own.is_empty() {
+        match (&self.0, &other.0) {
+            (_, None) => {}
+            (None, Some(_)) => self.clone_from(other),
+            (Some(own), Some(others)) if Rc::ptr_eq(own, others) => {}
+            (Some(_), Some(_)) => self.include_distinct(other),
+        }
+    }
+
+    fn include_distinct(&mut self, other: &Self) {
+        let has_all = |a: &Self, b: &Self| {
+            b.numbers()
+                .iter()
+                .all(|alert| a.numbers().binary_search(alert).is_ok())
+        };
+        if has_all(other, self) {
             self.clone_from(other);
-        } else if !(ptr::eq(own, others) || others.iter().all(is_known)) {
+        } else if !has_all(self, other) {
             *self = Self::joined([&*self, other]);
         }
     }

@@ -141,7 +141,8 @@ impl Cluster {
                 Command::Resume => member.halted = false,
                 Command::Repair(item, value) => member.database[item.index()] = value,
                 Command::Undone(_) => {}
-                Command::Send { to, parcel, .. } => {
+                Command::Send(message) => {
+                    let (to, parcel) = (message.to, message.parcel);
                     let cause = effects.cause.clone();
                     self.in_flight.push_back(Letter {
                         from: node,

@@ -99,13 +99,14 @@ impl LogRun {
     #[inline]
     pub(super) fn extend(&mut self, next: Self) -> bool {
         let forward =
-            self.first <= self.last && self.last.next() == next.first && next.first <= next.last;
+            self.last.next() == next.first && self.first <= self.last && next.first <= next.last;
         let backward =
-            self.first >= self.last && self.last == next.first.next() && next.first >= next.last;
-        if forward || backward {
+            || self.last == next.first.next() && self.first >= self.last && next.first >= next.last;
+        let goes_on = forward || backward();
+        if goes_on {
             self.last = next.last;
         }
-        forward || backward
+        goes_on
     }
 }
 
@@ -118,12 +119,16 @@ pub(crate) enum Command {
     Resume,
     Repair(ItemId, Value),
     Undone(TxnId),
-    Send {
-        to: NodeId,
-        parcel: Parcel,
-        entries: usize,
-    },
+    Send(Box<Outgoing>),
     Show(Box<Tables>),
+}
+
+/// A message to be sent. It is boxed to keep the many other commands small.
+#[derive(Debug)]
+pub(crate) struct Outgoing {
+    pub to: NodeId,
+    pub parcel: Parcel,
+    pub entries: usize,
 }
 
 /// A strategy's message, which the host carries without looking into it.

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::host::{Command, Effects, LogRun, Parcel, View};
+use super::host::{Command, Effects, LogRun, Outgoing, Parcel, View};
 use super::tables::Tables;
 use super::{Cause, Confinement};
 use crate::db::{ItemId, ItemSet, Log, NodeId, Record, Source, Tally, TxnId, Value};
@@ -127,14 +127,15 @@ impl<'node, M: 'static> Step<'node, M> {
     /// Sends a message over the network. Its size follows from its number of `entries`.
     pub fn send(&mut self, to: NodeId, message: M, entries: usize) {
         let parcel = Parcel(Rc::new(message));
-        self.effects.commands.push(Command::Send {
+        self.effects.commands.push(Command::Send(Box::new(Outgoing {
             to,
             parcel,
             entries,
-        });
+        })));
     }
 
     /// Pays for reading a record from the log and examining it.
+    #[inline(always)]
     pub fn charge_scan(&mut self, record: &Record<'_>) {
         let (first, last) = (record.id(), record.id());
         self.read_log(LogRun { first, last });
@@ -147,30 +148,31 @@ impl<'node, M: 'static> Step<'node, M> {
         first..end.min(self.log().end())
     }
 
-    /// Scans `records` in order and pays for each, up to one that may touch `items`, or else to the
-    /// last. Returns that one. The node examines them all, but the simulator only adds up the price.
+    /// Scans `records` in order, up to one that may touch `items` or is the one `wanted`, and pays for those
+    /// before it. Returns that one, if there is one. The node examines them all, but the simulator only
+    /// adds up the price.
     #[inline(always)]
-    pub(super) fn scan(&mut self, records: Range<TxnId>, items: &ItemSet) -> Option<Record<'node>> {
-        if records.is_empty() {
-            return None;
+    pub(super) fn scan(
+        &mut self,
+        records: Range<TxnId>,
+        items: &ItemSet,
+        wanted: Option<TxnId>,
+    ) -> Option<TxnId> {
+        let (first, end) = (records.start, records.end);
+        let stop = wanted.map_or(end, |wanted| wanted.min(end));
+        let mut found = first;
+        if first < stop && self.skips() {
+            found = self.log().next_touching(first..stop, items).unwrap_or(stop);
         }
-        let (log, first, last) = (self.log(), records.start, TxnId(records.end.0 - 1));
-        let found = if first < last && self.skips() {
-            log.next_touching(first..last, items).unwrap_or(last)
-        } else {
-            first
-        };
-        let record = log.get(found)?;
-        self.read_log(LogRun { first, last: found });
-        self.charge_row(&record);
         if first < found {
-            self.effects.work.records_scanned += found.0 - first.0;
-            self.effects.work.operations_scanned += log.tally(first..found).operations;
+            let last = TxnId(found.0 - 1);
+            self.charge_run(LogRun { first, last });
         }
-        Some(record)
+        (found < end).then_some(found)
     }
 
     /// Pays for reading and examining a run of records. Returns what they hold.
+    #[inline(always)]
     pub(super) fn charge_run(&mut self, run: LogRun) -> Tally {
         let records = run.records();
         self.read_log(run);
@@ -215,7 +217,7 @@ impl<'node, M: 'static> Step<'node, M> {
         self.view.log.users(source)
     }
 
-    #[inline]
+    #[inline(always)]
     fn read_log(&mut self, run: LogRun) {
         let runs = &mut self.effects.log_reads;
         if !runs.last_mut().is_some_and(|last| last.extend(run)) {

@@ -28,9 +28,12 @@ impl Gauge {
         self.peak
     }
 
+    #[inline]
     pub(crate) fn add(&mut self, now: Time, change: i64) {
-        self.integral = self.integral_until(now);
-        self.changed = now;
+        if now != self.changed {
+            self.integral = self.integral_until(now);
+            self.changed = now;
+        }
         self.level = self.level.saturating_add_signed(change);
         self.peak = self.peak.max(self.level);
     }

@@ -55,8 +55,12 @@ impl Oracle {
     }
 
     /// The truth about an item whose real value is `real`.
+    #[inline]
     pub(crate) fn truth(&self, item: ItemId, real: Value) -> Truth {
-        *self.truths.get(item).unwrap_or(&Truth::same_as(real))
+        self.truths
+            .get(item)
+            .copied()
+            .unwrap_or(Truth::same_as(real))
     }
 
     pub(crate) fn wrong_items(&self) -> u64 {
@@ -102,7 +106,9 @@ impl Oracle {
         }
 
         let focus = record.focus(self.truths.keys(), std::iter::empty());
-        let (mut attack_free, mut as_reported) = (focus.execution(), focus.execution());
+        let (mut attack_free, mut as_reported) = (record.execution(), record.execution());
+        focus.supply_rest(&mut attack_free);
+        focus.supply_rest(&mut as_reported);
         let mut remotes = remote.iter();
         let mut affected = false;
         for (_, &op) in focus.ops() {
@@ -163,6 +169,7 @@ impl Oracle {
     }
 
     /// Takes an item from one real value and its truth to another.
+    #[inline]
     fn store(&mut self, item: ItemId, (was, old): (Value, Truth), (real, truth): (Value, Truth)) {
         self.wrong += u64::from(truth.attack_free != real);
         self.wrong -= u64::from(old.attack_free != was);

@@ -68,7 +68,10 @@ impl Blocks {
 
     /// Adds a hold. Returns whether it is the first that `cause` has on the item.
     pub(super) fn hold(&mut self, item: ItemId, cause: &Cause) -> bool {
-        let holds = self.holds.entry(item, SmallVec::new);
+        let Some(holds) = self.holds.get_mut(item) else {
+            self.holds.insert(item, SmallVec::from_buf([cause.clone()]));
+            return true;
+        };
         let first = !holds.contains(cause);
         holds.push(cause.clone());
         first
@@ -77,10 +80,7 @@ impl Blocks {
     /// Removes a hold: one of `cause` if there is one, or else the oldest.
     /// Returns the cause of that hold, if it has no other on the item.
     pub(super) fn release(&mut self, item: ItemId, cause: &Cause) -> Option<Cause> {
-        if !self.is_held(item) {
-            return None;
-        }
-        let holds = self.holds.entry(item, SmallVec::new);
+        let holds = self.holds.get_mut(item)?;
         let holder = holds.remove(holds.iter().position(|holder| holder == cause).unwrap_or(0));
         let last = !holds.contains(&holder);
         if holds.is_empty() {
@@ -127,7 +127,9 @@ impl Blocks {
     }
 
     fn free(&mut self, obstacle: Obstacle) {
-        self.freed
-            .extend(self.waiting.remove(&obstacle).into_iter().flatten());
+        if !self.waiting.is_empty() {
+            let waiters = self.waiting.remove(&obstacle);
+            self.freed.extend(waiters.into_iter().flatten());
+        }
     }
 }

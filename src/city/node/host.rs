@@ -167,6 +167,7 @@ impl Node {
                     held(&cause, None, items as i64);
                 }
                 Command::Resume => {
+                    self.processor.queue.resume(now);
                     if let Some((holder, items)) = self.blocks.resume() {
                         held(&holder, None, -(items as i64));
                     }
@@ -176,14 +177,10 @@ impl Node {
                     self.oracle.repaired(item, before, value);
                 }
                 Command::Undone(txn) => _ = self.host.undone.insert(txn),
-                Command::Send {
-                    to,
-                    parcel,
-                    entries,
-                } => messages.push(RecoveryMessage {
-                    ends: [self.id, to],
-                    parcel,
-                    entries,
+                Command::Send(message) => messages.push(RecoveryMessage {
+                    ends: [self.id, message.to],
+                    parcel: message.parcel,
+                    entries: message.entries,
                     cause: cause.clone(),
                     sent: now,
                 }),

@@ -105,6 +105,9 @@ impl Node {
     #[inline]
     pub(super) fn dispatch(&mut self, now: Time, planner: Planner<'_>) -> Option<Time> {
         while self.processor.is_free() {
+            if self.blocks.is_halted() {
+                self.processor.queue.suspend(now);
+            }
             let task = self.processor.queue.pop()?;
             if !self.sets_aside(task, now, planner) {
                 return Some(self.start(task, now, planner));
@@ -268,7 +271,7 @@ impl Node {
 
     /// The transaction that has just committed.
     pub(super) fn record(&self, txn: TxnId) -> Record<'_> {
-        self.log.get(txn).expect("it has just committed")
+        self.log.record(txn)
     }
 
     /// Shows that transaction to the oracle and the strategy.
@@ -280,7 +283,7 @@ impl Node {
         now: Time,
         tally: &mut Tally,
     ) -> bool {
-        let record = self.log.get(txn).expect("it has just committed");
+        let record = self.log.record(txn);
         let read_wrong = self.oracle.observe(&record, intent, &self.plan.truths);
         tally.timeline.add(now, self.oracle.settle(now), 0);
         let remote = || {

@@ -4,13 +4,18 @@
 //! of its own, and the two take turns so that recovery gets its share of the time while both have work.
 //! A job is never interrupted, so one side can run ahead by a job, and then waits until the other has
 //! caught up. A side that has no work saves up nothing.
+//!
+//! With a share, halts can follow each other faster than the transactions are worked off. Setting each
+//! aside and queueing it again, halt after halt, would take quadratic time. So they are
+//! [suspended](Queue::suspend) all at once, and one clock counts the delay of all.
 
 use std::collections::VecDeque;
+use std::mem;
 
 use prefetch_index::prefetch_index;
 
 use super::job::Task;
-use crate::kernel::Span;
+use crate::kernel::{ShortCut, Span, Time};
 
 /// How many tasks ahead a queue is drawn into the cache. Meters that all send at once make long ones.
 const AHEAD: usize = 4;
@@ -23,6 +28,10 @@ pub(super) struct Queue {
     share: Option<f64>,
     /// The nanoseconds that recovery is owed. It is negative while recovery is ahead.
     owed: f64,
+    /// The transactions that have been suspended, and since when.
+    suspended: Option<(VecDeque<Task>, Time)>,
+    /// How long suspensions have lasted. A queued task's delay is less by what this was when it came.
+    suspended_nanos: u64,
 }
 
 impl Queue {
@@ -32,6 +41,8 @@ impl Queue {
             recovery: VecDeque::new(),
             share,
             owed: 0.0,
+            suspended: None,
+            suspended_nanos: 0,
         }
     }
 
@@ -45,7 +56,8 @@ impl Queue {
         if self.share.is_some() && !task.job.is_transaction() {
             return self.recovery.push_back(task);
         }
-        self.ordinary.push_back(task);
+        self.ordinary
+            .push_back(delay(task, self.suspended_nanos.wrapping_neg()));
         let (front, back) = self.ordinary.as_slices();
         let tail = if back.is_empty() { front } else { back };
         prefetch_index(tail, tail.len() + AHEAD);
@@ -53,11 +65,36 @@ impl Queue {
 
     #[inline]
     pub(super) fn pop(&mut self) -> Option<Task> {
-        if !self.recovery.is_empty() && (self.owed >= 0.0 || self.ordinary.is_empty()) {
+        if self.is_recovery_next() {
             return self.recovery.pop_front();
         }
         prefetch_index(self.ordinary.as_slices().0, AHEAD);
-        self.ordinary.pop_front()
+        Some(delay(self.ordinary.pop_front()?, self.suspended_nanos))
+    }
+
+    #[inline]
+    fn is_recovery_next(&self) -> bool {
+        !self.recovery.is_empty() && (self.owed >= 0.0 || self.ordinary.is_empty())
+    }
+
+    /// On a halted node that is about to take a job: sets all transactions aside, if they are next.
+    pub(super) fn suspend(&mut self, now: Time) {
+        let applies = self.share.is_some() && self.suspended.is_none();
+        if applies && !self.is_recovery_next() && ShortCut::SuspendQueue.is_taken() {
+            self.suspended = Some((mem::take(&mut self.ordinary), now));
+        }
+    }
+
+    /// Gives those their places back.
+    pub(super) fn resume(&mut self, now: Time) {
+        if let Some((tasks, since)) = self.suspended.take() {
+            let (queued, nanos) = (
+                mem::replace(&mut self.ordinary, tasks),
+                self.suspended_nanos,
+            );
+            self.suspended_nanos += (now - since).as_nanos();
+            self.readmit(queued.into_iter().map(|task| delay(task, nanos)));
+        }
     }
 
     /// Books the cost of a job that starts now.
@@ -86,15 +123,32 @@ impl Queue {
 
     /// Gives transactions that were set aside or aborted their places back.
     pub(super) fn readmit(&mut self, tasks: impl Iterator<Item = Task>) {
-        let (queued, mut last) = (self.ordinary.len(), 0);
-        for task in tasks {
-            last = last.max(task.ticket);
-            self.ordinary.push_front(task);
+        let mut tasks: Vec<_> = tasks
+            .map(|task| delay(task, self.suspended_nanos.wrapping_neg()))
+            .collect();
+        tasks.sort_by_key(|task| task.ticket);
+        let newest = self.ordinary.back().map_or(0, |task| task.ticket);
+        let (earlier, later) = tasks.split_at(tasks.partition_point(|task| task.ticket < newest));
+        if let Some(last) = earlier.last() {
+            let passed = self
+                .ordinary
+                .partition_point(|task| task.ticket < last.ticket);
+            let mut head: Vec<_> = self.ordinary.drain(..passed).collect();
+            head.extend(earlier);
+            head.sort_by_key(|task| task.ticket);
+            head.into_iter()
+                .rev()
+                .for_each(|task| self.ordinary.push_front(task));
         }
-        if self.ordinary.len() > queued {
-            let earlier = self.ordinary.iter().take_while(|task| task.ticket <= last);
-            let affected = earlier.count();
-            self.ordinary.make_contiguous()[..affected].sort_by_key(|task| task.ticket);
-        }
+        self.ordinary.extend(later);
+    }
+}
+
+/// Adds to a task's delay. The sum may wrap round while it is queued.
+#[inline]
+fn delay(task: Task, nanos: u64) -> Task {
+    Task {
+        delayed: Span::from_nanos(task.delayed.as_nanos().wrapping_add(nanos)),
+        ..task
     }
 }

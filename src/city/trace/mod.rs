@@ -232,7 +232,8 @@ impl Tracer {
         self.repair(node, repair, &repairs, &misled, database, now);
 
         for command in effects.commands.iter().filter(|_| followed) {
-            if let Command::Send { to, entries, .. } = *command {
+            if let Command::Send(message) = command {
+                let (to, entries) = (message.to, message.entries);
                 let events = self.in_flight.entry((node, to, now)).or_default();
                 events.push(self.events.len());
                 let message = Message {

@@ -1,5 +1,7 @@
 //! What a node knows better than its log.
 
+use std::mem;
+
 use smallvec::SmallVec;
 
 use super::rules::{Rule, Rules};
@@ -69,26 +71,55 @@ impl AmendedRecord {
         self.ops.iter().map(|op| op.place as usize)
     }
 
-    /// The operation that is `logged` at this place, as amended.
+    /// What the operation that is `logged` at this place now reads or writes.
     #[inline]
-    pub(super) fn get(&self, place: usize, logged: &Op) -> Amended {
-        self.search(place as u32).map_or_else(
-            |_| Amended::as_logged(place, logged),
-            |index| self.ops[index],
-        )
+    pub(super) fn value(&self, place: usize, logged: &Op) -> Option<Value> {
+        let found = self
+            .ops
+            .binary_search_by_key(&place, |op| op.place as usize);
+        found.map_or(Some(logged.value()), |index| self.ops[index].value)
     }
 
-    #[inline]
-    pub(super) fn set(&mut self, amended: Amended) {
-        match self.search(amended.place) {
-            Ok(index) => self.ops[index] = amended,
-            Err(index) => self.ops.insert(index, amended),
+    #[inline(always)]
+    pub(super) fn cursor(&mut self) -> Cursor<'_> {
+        Cursor {
+            ops: &mut self.ops,
+            index: 0,
+            is_amended: false,
         }
     }
+}
 
-    #[inline]
-    fn search(&self, place: u32) -> Result<usize, usize> {
-        self.ops.binary_search_by_key(&place, |op| op.place)
+/// Goes through a record's operations in order. It must come to each that has been amended.
+#[derive(Debug)]
+pub(super) struct Cursor<'a> {
+    ops: &'a mut SmallVec<[Amended; 2]>,
+    /// Where the current operation stands among those, or else belongs.
+    index: usize,
+    is_amended: bool,
+}
+
+impl Cursor<'_> {
+    /// Moves on to the operation that is `logged` at this place. Returns it as amended.
+    #[inline(always)]
+    pub(super) fn move_to(&mut self, place: usize, logged: &Op) -> Amended {
+        self.index += usize::from(self.is_amended);
+        let amended = self
+            .ops
+            .get(self.index)
+            .filter(|op| op.place == place as u32);
+        self.is_amended = amended.is_some();
+        amended.map_or_else(|| Amended::as_logged(place, logged), |amended| *amended)
+    }
+
+    /// Amends the current operation.
+    #[inline(always)]
+    pub(super) fn set(&mut self, amended: Amended) {
+        if mem::replace(&mut self.is_amended, true) {
+            self.ops[self.index] = amended;
+        } else {
+            self.ops.insert(self.index, amended);
+        }
     }
 }
 
@@ -115,7 +146,7 @@ impl Amendments {
     }
 
     /// Changes the amendments to one record.
-    #[inline]
+    #[inline(always)]
     pub(super) fn amend(&mut self, txn: TxnId, change: impl FnOnce(&mut AmendedRecord)) {
         let record = self.records.entry(txn);
         let before = record.ops.len();
@@ -137,26 +168,29 @@ impl Amendments {
     }
 
     /// Notes that a new write replaced a pending value, so that its logged before image is stale.
+    /// The writes of one record must come in order.
     pub(crate) fn overwrote_pending(&mut self, txn: TxnId, place: usize, write: &Op) {
         if self.rules.include(Rule::BeforeImages) {
             let amended = Amended {
                 before: None,
                 ..Amended::as_logged(place, write)
             };
-            self.amend(txn, |record| record.set(amended));
+            self.amend(txn, |record| record.ops.push(amended));
         }
     }
 
     /// The value that `record` now holds for its read of `source`.
+    #[inline]
     pub(super) fn remote_value(&self, record: &Record<'_>, source: Source) -> Option<Value> {
         let (place, logged) = placed(record).find(|(_, op)| op.source() == Some(source))?;
         match self.records.get(record.id()) {
-            Some(amended) => amended.get(place, logged).value,
+            Some(amended) => amended.value(place, logged),
             None => Some(logged.value()),
         }
     }
 
     /// The first record from `txn` on with anything pending.
+    #[inline]
     pub(crate) fn next_pending(&self, txn: TxnId) -> Option<TxnId> {
         self.pending.next_from(txn)
     }

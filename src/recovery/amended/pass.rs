@@ -1,14 +1,13 @@
 //! One walk forward through the amended log, which carries changes from writes to reads.
 
-use std::collections::BTreeMap;
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 use std::{iter, mem};
 
 use super::amendments::{Amended, AmendedRecord, Amendments, Verdict};
 use super::revisions::{Revision, Revisions};
 use super::rules::Rule;
 use super::seeds::{self, Seed, Seeds};
-use crate::db::{ItemId, ItemMap, ItemSet, Log, NodeId, Op, Record, Source, TxnId, Value};
+use crate::db::{ItemId, ItemMap, ItemSet, Log, NodeId, NodeMap, Op, Record, Source, TxnId, Value};
 use crate::recovery::tables::{Operand, Phase, Row, Tables};
 use crate::recovery::{Cause, Step};
 
@@ -54,7 +53,7 @@ pub(crate) struct Pass {
     /// The items whose value at `next` is no longer what the amended log says from there on.
     changed: ItemMap<Change>,
     /// For each node that read something that changed. In a redo, with the cause of those changes.
-    revisions: BTreeMap<NodeId, (Vec<Revision>, Cause)>,
+    revisions: NodeMap<(Vec<Revision>, Cause)>,
     /// The records amended, if the host shows tables.
     rows: Vec<Row>,
 }
@@ -68,7 +67,7 @@ impl Pass {
             seeds,
             next: TxnId(0),
             changed: ItemMap::default(),
-            revisions: BTreeMap::new(),
+            revisions: NodeMap::default(),
             rows: Vec::new(),
         }
     }
@@ -80,29 +79,21 @@ impl Pass {
         step: &mut Step<'_, Revisions>,
     ) -> ControlFlow<()> {
         let mut seeds = mem::take(&mut self.seeds);
-        let mut budget = step.slice() as u64;
+        let (log, mut budget) = (step.log(), step.slice() as u64);
         loop {
-            let upcoming = self.upcoming(seeds.first(), amendments, step.log());
-            if upcoming.is_empty() {
+            let (first, certain) = self.upcoming(seeds.first(), amendments, log);
+            if first == log.end() {
                 return ControlFlow::Break(());
-            }
-            let allowed = upcoming.start..upcoming.end.min(TxnId(upcoming.start.0 + budget));
-            let Some(record) = step.scan(allowed, self.changed.keys()) else {
+            } else if budget == 0 {
                 self.seeds = seeds;
                 return ControlFlow::Continue(());
-            };
-            self.next = record.id().next();
-            budget -= self.next.0 - upcoming.start.0;
-            let seeds = seeds.take(record.id());
-            if !seeds.is_empty() || record.touches(self.changed.keys()) {
-                let before_images = amendments.rules.include(Rule::BeforeImages);
-                amendments.amend(record.id(), |amended| {
-                    self.visit(&record, seeds, amended, before_images, step);
-                });
             }
-            if self.search == Search::Index {
-                // Each entry of a changed item leads on to that item's next one.
-                self.changes_in(&record, |_| step.charge_lookups(1));
+            let end = log.end().min(TxnId(first.0 + budget));
+            let found = step.scan(first..end, self.changed.keys(), Some(certain));
+            self.next = found.map_or(end, TxnId::next);
+            budget -= self.next.0 - first.0;
+            if let Some(txn) = found {
+                self.examine(&log.record(txn), seeds.take(txn), amendments, step);
             }
         }
     }
@@ -142,7 +133,7 @@ impl Pass {
             .filter(|(_, change)| change.value.is_none());
         let mut damaged: Vec<_> = pending.map(|(item, change)| (change.by, item)).collect();
         damaged.sort_unstable();
-        let sent = self.revisions.iter().map(|(&reader, (list, _))| {
+        let sent = self.revisions.iter().map(|(reader, (list, _))| {
             (
                 reader,
                 list.iter()
@@ -167,22 +158,54 @@ impl Pass {
         }
     }
 
-    /// The records to examine next, among which is the first that a change can reach.
-    /// There are none when the pass is over.
-    fn upcoming(&self, seeded: Option<TxnId>, amendments: &Amendments, log: &Log) -> Range<TxnId> {
+    /// Where to scan from, and a record there or later that must be examined, whatever it touches.
+    /// Both are the tail when the pass is over.
+    #[inline(always)]
+    fn upcoming(
+        &self,
+        seeded: Option<TxnId>,
+        amendments: &Amendments,
+        log: &Log,
+    ) -> (TxnId, TxnId) {
         let seeded = seeded.unwrap_or(log.end());
         let reached = match (self.search, self.goal) {
             _ if self.changed.is_empty() => None,
             (Search::Index, _) => log.next_touching(self.next..seeded, self.changed.keys()),
             (Search::Scan, Goal::Repair) => amendments.next_pending(self.next),
-            (Search::Scan, _) => return self.next..seeded.next().min(log.end()),
+            (Search::Scan, _) => return (self.next, seeded),
         };
         let first = reached.map_or(seeded, |reached| reached.min(seeded));
-        first..first.next().min(log.end())
+        (first, first)
     }
 
-    /// Amends one record for its seed and for the changed items that it touches.
-    fn visit(
+    /// Amends one record, if it has seeds or touches a changed item.
+    #[inline(always)]
+    fn examine(
+        &mut self,
+        record: &Record<'_>,
+        seeds: &[Seed],
+        amendments: &mut Amendments,
+        step: &mut Step<'_, Revisions>,
+    ) {
+        step.charge_scan(record);
+        if !seeds.is_empty() || record.touches(self.changed.keys()) {
+            let before_images = amendments.rules.include(Rule::BeforeImages);
+            amendments.amend(record.id(), |amended| {
+                self.amend(record, seeds, amended, before_images, step);
+                if step.shows_tables() {
+                    self.rows.push(row(record, amended));
+                }
+            });
+        }
+        if self.search == Search::Index {
+            // Each entry of a changed item leads on to that item's next one.
+            self.changes_in(record, |_| step.charge_lookups(1));
+        }
+    }
+
+    /// Carries the seeds and the changed items through a record's operations.
+    #[inline(always)]
+    fn amend(
         &mut self,
         record: &Record<'_>,
         seeds: &[Seed],
@@ -198,16 +221,14 @@ impl Pass {
             self.share_cause(amended);
         }
         amended.verdict = seeds::verdict(seeds).unwrap_or(amended.verdict);
-        let mut row = step.shows_tables().then(|| Row::of(record));
-        // Of a bulk read, only the amended and the changed matter, unless the row is to show all.
-        let focus = match row {
-            Some(_) => record.focus(self.changed.keys(), 0..record.operations()),
-            None => record.focus(self.changed.keys(), amended.places()),
-        };
-        let mut execution = focus.execution();
-        let (mut read_anew, mut executed) = (false, false);
+        // Of a bulk read, only the amended and the changed matter.
+        let focus = record.focus(self.changed.keys(), amended.places());
+        let (verdict, mut ops) = (amended.verdict, amended.cursor());
+        let mut execution = record.execution();
+        focus.supply_rest(&mut execution);
+        let (mut read_anew, mut executed, mut amendments) = (false, false, 0);
         for (place, op) in focus.ops() {
-            let old = amended.get(place, op);
+            let old = ops.move_to(place, op);
             let mut new = old;
             let incoming = match op {
                 Op::RemoteRead { source, .. } => seeds::supplied(seeds, *source),
@@ -217,7 +238,7 @@ impl Pass {
             };
             if let Op::Write { item, .. } = *op {
                 new.before = incoming.filter(|_| before_images).unwrap_or(old.before);
-                new.value = match amended.verdict {
+                new.value = match verdict {
                     Verdict::Reported => None,
                     Verdict::Undone => new.before,
                     Verdict::Benign if execution.write_is_unknown() => None,
@@ -228,40 +249,35 @@ impl Pass {
                     Verdict::Benign => old.value,
                 };
                 execution.skip_write();
-                if new.value == old.value {
+                if new.value != old.value {
+                    let (value, by, cause) = (new.value, record.id(), cause.clone());
+                    self.changed.insert(item, Change { value, by, cause });
+                } else if incoming.is_some() {
                     self.changed.remove(item);
-                } else {
-                    self.changed.insert(
-                        item,
-                        Change {
-                            value: new.value,
-                            by: record.id(),
-                            cause: cause.clone(),
-                        },
-                    );
+                }
+                if (new.value, new.before) == (old.value, old.before) {
+                    continue;
                 }
             } else {
                 new.value = incoming.unwrap_or(old.value);
-                read_anew |= self.goal == Goal::Redo && new.value != old.value;
                 match new.value {
                     Some(value) => execution.read(value),
                     None => execution.read_unknown(),
                 }
+                if incoming.is_none() || new.value == old.value {
+                    continue;
+                }
+                read_anew |= self.goal == Goal::Redo;
             }
-            if new != old {
-                new.version += 1;
-                amended.set(new);
-                step.charge_operations(1);
-                self.report(record, op, new, &cause, step.node());
-            }
-            if let Some(row) = &mut row {
-                row.enter(op, new.value);
-            }
+            new.version += 1;
+            ops.set(new);
+            amendments += 1;
+            self.report(record, op, new, &cause, step.node());
         }
+        step.charge_operations(amendments);
         if executed {
             step.charge_execution(record);
         }
-        self.rows.extend(row);
     }
 
     /// For each operation of a record that touches a changed item, shows that change.
@@ -275,14 +291,16 @@ impl Pass {
 
     /// An assessment stops at what is already pending, and a repair leaves it so. The alert's recovery
     /// then goes on in the round that does give it a value, which must work for that alert too.
+    #[inline(always)]
     fn share_cause(&mut self, amended: &mut AmendedRecord) {
         amended.owed_to.include(&self.cause);
         if self.goal == Goal::Repair {
-            self.cause.clone_from(&amended.owed_to);
+            self.cause.include(&amended.owed_to);
         }
     }
 
     /// Tells the reader, if an amended operation served another node.
+    #[inline(always)]
     fn report(
         &mut self,
         record: &Record<'_>,
@@ -292,7 +310,7 @@ impl Pass {
         node: NodeId,
     ) {
         if let (Some(reader), Some(item)) = (record.reader(), op.item()) {
-            let (list, its_cause) = self.revisions.entry(reader).or_default();
+            let (list, its_cause) = self.revisions.entry(reader);
             its_cause.include(cause);
             list.push(Revision {
                 source: Source {
@@ -305,4 +323,13 @@ impl Pass {
             });
         }
     }
+}
+
+/// A record as amended, in the paper's form.
+fn row(record: &Record<'_>, amended: &AmendedRecord) -> Row {
+    let mut row = Row::of(record);
+    for (place, op) in record.ops().iter().enumerate() {
+        row.enter(op, amended.value(place, op));
+    }
+    row
 }

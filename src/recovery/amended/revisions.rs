@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -102,16 +103,30 @@ pub(crate) struct News {
     /// The node that it comes from; `None` for an alert.
     pub origin: Option<NodeId>,
     pub malicious: Vec<TxnId>,
-    /// The remote values that have a newer revision.
+    /// The remote values that have a newer revision, once for each transaction that used them.
     pub revised: Vec<Source>,
+    /// Those transactions.
+    pub users: Vec<TxnId>,
+}
+
+impl News {
+    /// Adds a value and its `users`, and pays for finding them.
+    #[inline]
+    fn revise(&mut self, source: Source, users: &[TxnId], step: &mut Step<'_, Revisions>) {
+        step.charge_lookups(1);
+        for &user in users {
+            self.revised.push(source);
+            self.users.push(user);
+        }
+    }
 }
 
 /// The receiving side of a node.
 #[derive(Debug, Default)]
 pub(crate) struct Inbox {
     triggers: VecDeque<(Trigger, Cause)>,
-    /// The newest revision of each remote value.
-    heard: FxHashMap<Source, Revision>,
+    /// The version and the value in the newest revision of each remote value.
+    heard: FxHashMap<Source, (u32, Option<Value>)>,
     /// The revisions in `heard` that came before their transaction, until a round takes them up.
     early: FxHashMap<Source, Cause>,
     /// How many values `heard` has ever held, and how many the last sweep left in it.
@@ -150,7 +165,7 @@ impl Inbox {
 
     /// The value in the newest revision of `source`, unless that is pending.
     pub(super) fn newest(&self, source: Source) -> Option<Value> {
-        self.heard.get(&source)?.value
+        self.heard.get(&source)?.1
     }
 
     /// The value that came for a transaction before it ran, which then needs no round.
@@ -179,17 +194,23 @@ impl Inbox {
             Trigger::Alert(malicious) => news.malicious = malicious,
             Trigger::Revisions(from, list) => {
                 news.origin = Some(from);
-                for &revision in list.iter() {
-                    if self.hear(revision, &mut news.cause, step) {
-                        news.revised.push(revision.source);
-                    }
+                // In a loop of its own, the waits for memory overlap.
+                let newer: Vec<_> = list.iter().filter(|revision| self.hear(revision)).collect();
+                step.charge_operations(newer.len());
+                news.revised.reserve(newer.len());
+                news.users.reserve(newer.len());
+                let mut search = step.log().search_users();
+                for &Revision { source, .. } in newer {
+                    let users = search.of(source);
+                    self.note_if_early(source, step.is_live() && users.is_empty(), &mut news.cause);
+                    news.revise(source, users, step);
                 }
             }
             Trigger::Commit(source) => {
                 news.origin = Some(source.node);
                 if let Some(cause) = self.early.remove(&source) {
                     news.cause = cause;
-                    news.revised.push(source);
+                    news.revise(source, step.log().users(source), step);
                 }
             }
         }
@@ -197,30 +218,35 @@ impl Inbox {
     }
 
     /// Notes a revision. Returns whether it is newer than all before it.
-    fn hear(
-        &mut self,
-        revision: Revision,
-        cause: &mut Cause,
-        step: &mut Step<'_, Revisions>,
-    ) -> bool {
-        let Revision {
-            source, version, ..
-        } = revision;
-        let newest = self.heard.insert(source, revision);
-        if let Some(newest) = newest.filter(|newest| version <= newest.version)
-            && self.rules.include(Rule::Versions)
-        {
-            self.heard.insert(source, newest);
-            return false;
-        }
-        self.ever_heard += u64::from(newest.is_none());
-        step.charge_operations(1);
-        if step.awaits(source) && self.rules.include(Rule::EarlyEntries) {
-            self.early.entry(source).or_default().include(cause);
-        } else if let Some(superseded) = self.early.remove(&source) {
-            cause.include(&superseded);
+    #[inline]
+    fn hear(&mut self, revision: &Revision) -> bool {
+        let heard = (revision.version, revision.value);
+        match self.heard.entry(revision.source) {
+            Entry::Occupied(newest)
+                if revision.version <= newest.get().0 && self.rules.include(Rule::Versions) =>
+            {
+                return false;
+            }
+            Entry::Occupied(mut newest) => *newest.get_mut() = heard,
+            Entry::Vacant(unheard) => {
+                unheard.insert(heard);
+                self.ever_heard += 1;
+            }
         }
         true
+    }
+
+    /// Keeps the cause of a revision that came before its transaction. One that came after does the work of
+    /// any that came before.
+    #[inline]
+    fn note_if_early(&mut self, source: Source, is_early: bool, cause: &mut Cause) {
+        if is_early && self.rules.include(Rule::EarlyEntries) {
+            self.early.entry(source).or_default().include(cause);
+        } else if !self.early.is_empty()
+            && let Some(superseded) = self.early.remove(&source)
+        {
+            cause.include(&superseded);
+        }
     }
 
     /// Now and then, forgets the values whose users the log has dropped.

@@ -47,34 +47,23 @@ impl Agenda {
                 .push(seed(txn, Finding::Verdict(Verdict::Undone)));
             step.undone(txn);
         }
-        let (mut sources, mut users) = (Vec::new(), Vec::new());
-        for source in news.revised {
-            users.extend_from_slice(step.users(source));
-            sources.resize(users.len(), source);
-        }
-        log.prefetch(&users);
-        amendments.prefetch(&users);
-        for (source, user) in iter::zip(sources, users) {
-            if let Some(record) = log.get(user) {
-                let (held, value) = (
-                    amendments.remote_value(&record, source),
-                    inbox.newest(source),
-                );
-                if held.is_some() && held == value {
-                    continue;
-                }
-                // A value that is pending already only notes that this cause waits for it too.
-                if held.is_some() || value.is_none() {
-                    self.wrong
-                        .push(seed(record.id(), Finding::Remote(source, None)));
-                }
-                if value.is_some() {
-                    self.right
-                        .push(seed(record.id(), Finding::Remote(source, value)));
-                }
-                self.lacks_values |= value.is_none();
-                changes = true;
+        log.prefetch(&news.users);
+        amendments.prefetch(&news.users);
+        for (source, user) in iter::zip(news.revised, news.users) {
+            let held = amendments.remote_value(&log.record(user), source);
+            let value = inbox.newest(source);
+            if held.is_some() && held == value {
+                continue;
             }
+            // A value that is pending already only notes that this cause waits for it too.
+            if held.is_some() || value.is_none() {
+                self.wrong.push(seed(user, Finding::Remote(source, None)));
+            }
+            if value.is_some() {
+                self.right.push(seed(user, Finding::Remote(source, value)));
+            }
+            self.lacks_values |= value.is_none();
+            changes = true;
         }
         if changes {
             if self.cause.is_empty() {

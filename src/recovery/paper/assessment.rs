@@ -48,7 +48,9 @@ impl Assessment {
 
     /// Algorithm 2.
     pub(super) fn of_damaged_items(sources: &[Source], step: &mut Step<'_, Message>) -> Self {
-        let assessment = Self::starting_at(sources.iter().flat_map(|&source| step.users(source)));
+        step.charge_lookups(sources.len());
+        let mut users = step.log().search_users();
+        let assessment = Self::starting_at(sources.iter().flat_map(|&source| users.of(source)));
         step.log().prefetch(&assessment.origins);
         Self {
             received: sources.iter().copied().collect(),
@@ -86,16 +88,16 @@ impl Assessment {
             return;
         }
         let end = step.slice_from(self.next).end;
-        loop {
-            let origin = self.origins.last();
-            let stop = origin.map_or(end, |origin| origin.next().min(end));
-            let Some(record) = step.scan(self.next..stop, self.damaged.keys()) else {
-                break;
-            };
-            self.next = record.id().next();
-            self.origins.pop_if(|origin| *origin == record.id());
-            self.examine(&record, step);
+        while let Some(txn) = step.scan(
+            self.next..end,
+            self.damaged.keys(),
+            self.origins.last().copied(),
+        ) {
+            self.next = txn.next();
+            self.origins.pop_if(|origin| *origin == txn);
+            self.examine(&step.log().record(txn), step);
         }
+        self.next = self.next.max(end);
         if let Some(cordon) = &mut self.cordon {
             cordon.narrow(self.next, self.damaged.keys(), step);
         }
@@ -103,6 +105,7 @@ impl Assessment {
 
     /// Gives a record its row, if the damage touches it.
     fn examine(&mut self, record: &Record<'_>, step: &mut Step<'_, Message>) {
+        step.charge_scan(record);
         let mut audit = AuditRecord {
             txn: record.id(),
             malicious: self.malicious.contains(&record.id()),
@@ -207,7 +210,9 @@ impl Assessment {
 
     /// Adds an item to DI_L if it is not there.
     fn list(&mut self, item: ItemId, by: TxnId) {
-        self.damaged.entry(item, || by);
+        if !self.damaged.contains(item) {
+            self.damaged.insert(item, by);
+        }
     }
 
     /// DI_L or, for Algorithm 2, the DIT with all that this node added to it.

@@ -134,7 +134,9 @@ impl Paper {
         let log = step.log();
         match round.stage {
             Stage::Received(ref sources) => {
-                if let Some(&source) = sources.iter().find(|&&source| step.awaits(source)) {
+                let mut users = log.search_users();
+                let awaits = |source: &&Source| step.is_live() && users.of(**source).is_empty();
+                if let Some(&source) = sources.iter().find(awaits) {
                     self.awaiting_commit.entry(source).or_default().push(round);
                 } else if self.spend_budget(&round.cause, step) {
                     round.stage = Stage::Assessing(Assessment::of_damaged_items(sources, step));

@@ -87,10 +87,7 @@ impl Repair {
         step: &mut Step<'_, Message>,
     ) {
         let audit = &mut self.table.records[index];
-        let record = step
-            .log()
-            .get(audit.txn)
-            .expect("the round's cause keeps the log");
+        let record = step.log().record(audit.txn);
         step.charge_row(&record);
         if audit.malicious {
             step.undone(audit.txn);
@@ -141,12 +138,15 @@ impl Repair {
     /// Looks for blind writes that refreshed a blocked item while this round ran.
     fn check_new_log(&mut self, step: &mut Step<'_, Message>) {
         let end = step.slice_from(self.checked).end;
-        while let Some(record) = step.scan(self.checked..end, &self.unmodified) {
-            self.checked = record.id().next();
+        while let Some(txn) = step.scan(self.checked..end, &self.unmodified, None) {
+            let record = step.log().record(txn);
+            step.charge_scan(&record);
+            self.checked = txn.next();
             for item in record.written() {
                 self.unmodified.remove(item);
             }
         }
+        self.checked = end;
     }
 }
 
@@ -161,7 +161,8 @@ fn recalculate(
         &ItemSet::default(),
         audit.invalid.iter().map(|cell| cell.op),
     );
-    let mut execution = focus.execution();
+    let mut execution = record.execution();
+    focus.supply_rest(&mut execution);
     let mut invalid = audit.invalid.iter_mut().peekable();
     let mut written = audit.written.iter_mut().peekable();
     for (index, op) in focus.ops() {

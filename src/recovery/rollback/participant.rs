@@ -144,7 +144,7 @@ impl Participant {
                     _ => Some(held),
                 };
                 let slice = rewrite.redo(&mut self.redone_log, remote, step);
-                for (reader, values) in slice.served {
+                for (reader, values) in slice.served.into_iter() {
                     Message::Values { epoch, values }.send(reader, step);
                 }
                 *stalled = slice.stalled;

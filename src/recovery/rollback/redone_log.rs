@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use smallvec::SmallVec;
 
-use crate::db::{Execution, ItemSet, Op, Record, TxnId, TxnMap};
+use crate::db::{Focus, ItemSet, Op, Record, TxnId, TxnMap};
 use crate::recovery::tables::ENTRY_BYTES;
 
 /// The log as the last redo of each record left it.
@@ -24,42 +24,50 @@ pub(super) struct Held {
     place: usize,
     logged: Op,
     /// As the last redo left it.
-    pub op: Op,
+    pub last: Op,
+    /// The same, until this redo has come to it.
+    pub redone: Op,
 }
 
 impl RedoneLog {
-    /// Puts a record's operations into `held`, and starts to run it again. Of a bulk read, the
-    /// execution has already read all that is as logged and not among the `changed` items.
+    /// Puts a record's operations into `held`. Of a bulk read, it leaves out all that is as logged and
+    /// not among the `changed` items.
+    #[inline]
     pub(super) fn recall<'a>(
         &self,
         record: &'a Record<'_>,
         changed: &ItemSet,
         held: &mut Vec<Held>,
-    ) -> Execution<'a> {
+    ) -> Focus<'a> {
         let redone = self.redone.get(record.id()).map_or(&[][..], |ops| ops);
         let focus = record.focus(changed, redone.iter().map(|&(place, _)| place));
         let mut redone = redone.iter().peekable();
         held.clear();
-        held.extend(focus.ops().map(|(place, &logged)| {
-            let op = redone
+        for (place, &logged) in focus.ops() {
+            let last = redone
                 .next_if(|(at, _)| *at == place)
                 .map_or(logged, |&(_, op)| op);
-            Held { place, logged, op }
-        }));
-        focus.execution()
+            held.push(Held {
+                place,
+                logged,
+                last,
+                redone: last,
+            });
+        }
+        focus
     }
 
-    /// Replaces the operations that were `held` for `txn`. Returns how many have changed.
-    pub(super) fn amend(&mut self, txn: TxnId, held: &[Held], ops: &[Op]) -> usize {
-        let pairs = || held.iter().zip(ops);
+    /// Keeps the operations of `txn` as they have now been redone. Returns how many have changed.
+    #[inline]
+    pub(super) fn amend(&mut self, txn: TxnId, held: &[Held]) -> usize {
         let mut changed = 0;
-        for (held, _) in pairs().filter(|&(held, op)| held.op != *op) {
+        for op in held.iter().filter(|op| op.redone != op.last) {
             changed += 1;
-            self.amended += u64::from(held.op == held.logged);
+            self.amended += u64::from(op.last == op.logged);
         }
         if changed > 0 {
-            let differing = pairs().filter(|&(held, op)| held.logged != *op);
-            *self.redone.entry(txn) = differing.map(|(held, &op)| (held.place, op)).collect();
+            let differing = held.iter().filter(|op| op.redone != op.logged);
+            *self.redone.entry(txn) = differing.map(|op| (op.place, op.redone)).collect();
         }
         changed
     }

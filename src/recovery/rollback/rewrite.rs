@@ -2,14 +2,15 @@
 //!
 //! The node pays for undoing and redoing every record. Most of them come out as they were, so the
 //! simulator runs only those that can differ or that concern another node, and adds up the price of
-//! the rest. A real node would work in place. The copy of the database is free, because it is only
-//! there to let a turn see its own writes.
+//! the rest. A real node would work in place. The simulator keeps the changed items aside, at no
+//! price, because a turn cannot see its own writes to the database.
 
 use std::collections::BTreeMap;
+use std::{iter, mem};
 
 use super::redone_log::{Held, RedoneLog};
 use super::{Message, Supply};
-use crate::db::{ItemId, ItemMap, Kind, Log, NodeId, Op, Record, Source, TxnId, Value};
+use crate::db::{Execution, ItemId, ItemMap, Kind, Log, NodeId, NodeMap, Op, Source, TxnId, Value};
 use crate::recovery::Step;
 use crate::recovery::host::LogRun;
 
@@ -17,7 +18,7 @@ use crate::recovery::host::LogRun;
 #[derive(Debug, Default)]
 pub(super) struct RedoSlice {
     /// The values served again, by reader.
-    pub served: BTreeMap<NodeId, Vec<(Source, Value)>>,
+    pub served: NodeMap<Vec<(Source, Value)>>,
     /// Whether it could go no further: at the tail, or for want of a remote value.
     pub stalled: bool,
 }
@@ -27,11 +28,9 @@ pub(super) struct RedoSlice {
 pub(super) struct Rewrite {
     first: TxnId,
     cursor: TxnId,
-    /// The items whose value just before `cursor` may differ from what the redone log says.
+    /// The values just before `cursor` that may differ from what the redone log says.
     /// If the simulator may not skip, those are all of them.
-    changed: ItemMap<()>,
-    /// Their values there. Those of the other items mean nothing.
-    database: Vec<Value>,
+    changed: ItemMap<Value>,
     readers: BTreeMap<NodeId, Supply>,
 }
 
@@ -39,13 +38,14 @@ impl Rewrite {
     pub(super) fn new(first: TxnId, step: &Step<'_, Message>) -> Self {
         let mut changed = ItemMap::default();
         if !step.skips() {
-            (0..step.database().len() as u32).for_each(|item| changed.insert(ItemId(item), ()));
+            (0..)
+                .zip(step.database())
+                .for_each(|(item, &value)| changed.insert(ItemId(item), value));
         }
         Self {
             first,
             cursor: step.log().end(),
             changed,
-            database: step.database().to_vec(),
             readers: BTreeMap::new(),
         }
     }
@@ -57,7 +57,6 @@ impl Rewrite {
         step: &mut Step<'_, Message>,
     ) -> Option<BTreeMap<NodeId, Supply>> {
         let (log, end) = (step.log(), self.cursor);
-        let fetch = |txn| log.get(txn).expect("an open alert keeps its records");
         self.cursor = TxnId(end.0.saturating_sub(step.slice() as u64)).max(self.first);
         if self.cursor < end {
             let (first, last) = (TxnId(end.0 - 1), self.cursor);
@@ -66,18 +65,22 @@ impl Rewrite {
         }
         if !step.skips() {
             let mut held = Vec::new();
-            for record in (self.cursor.0..end.0).rev().map(TxnId).map(fetch) {
-                redone_log.recall(&record, self.changed.keys(), &mut held);
+            for txn in (self.cursor.0..end.0).rev().map(TxnId) {
+                redone_log.recall(&log.record(txn), self.changed.keys(), &mut held);
                 for held in held.iter().rev() {
-                    if let Op::Write { item, before, .. } = held.op {
-                        self.database[item.index()] = before;
+                    if let Op::Write { item, before, .. } = held.last {
+                        self.changed.insert(item, before);
                     }
                 }
             }
         }
-        let mut next = self.cursor;
-        while let Some(record) = log.next_exchange(next..end).map(fetch) {
-            next = record.id().next();
+        let exchanges = iter::successors(log.next_exchange(self.cursor..end), |txn| {
+            log.next_exchange(txn.next()..end)
+        });
+        let exchanges: Vec<_> = exchanges.collect();
+        log.prefetch(&exchanges);
+        for txn in exchanges {
+            let record = log.record(txn);
             if let Some(reader) = record.reader() {
                 let supply = Supply {
                     first: self.first,
@@ -98,14 +101,15 @@ impl Rewrite {
         step: &mut Step<'_, Message>,
     ) -> RedoSlice {
         let mut slice = RedoSlice::default();
-        let (mut held, mut ops) = (Vec::new(), Vec::new());
-        let end = step.slice_from(self.cursor).end;
-        while let Some(record) = self.redo_unchanged(end, redone_log, step) {
-            let execution = redone_log.recall(&record, self.changed.keys(), &mut held);
-            ops.clear();
-            ops.extend(held.iter().map(|held| held.op));
-            for op in &mut ops {
-                if let Op::RemoteRead { source, value } = op {
+        let (mut held, end) = (Vec::new(), step.slice_from(self.cursor).end);
+        while let Some(txn) = self.redo_unchanged(end, redone_log, step) {
+            let record = step.log().record(txn);
+            let mut execution = record.execution();
+            redone_log
+                .recall(&record, self.changed.keys(), &mut held)
+                .supply_rest(&mut execution);
+            for Held { redone, .. } in &mut held {
+                if let Op::RemoteRead { source, value } = redone {
                     let Some(fresh) = remote(*source, *value) else {
                         slice.stalled = true;
                         return slice;
@@ -113,33 +117,28 @@ impl Rewrite {
                     *value = fresh;
                 }
             }
-            self.cursor = record.id().next();
-            let condemned = redone_log.condemned.contains(&record.id());
-            self.restore(&held);
-            if condemned {
-                leave_out(&mut ops, &self.database);
-            } else {
-                execution.run(&mut ops, &mut self.database, |_, fresh| fresh);
-            }
-            if step.skips() {
-                self.note_changes(&ops, &held);
-            }
+            self.cursor = txn.next();
+            let condemned = redone_log.condemned.contains(&txn);
+            self.run(
+                &mut held,
+                (!condemned).then_some(&mut execution),
+                step.skips(),
+            );
             step.charge_scan(&record);
-            step.charge_operations(redone_log.amend(record.id(), &held, &ops));
+            step.charge_operations(redone_log.amend(txn, &held));
+            let ops = || held.iter().map(|held| &held.redone);
             match record.kind() {
                 Kind::Local if condemned => step.undone(record.id()),
-                Kind::Local if ops.iter().any(Op::is_write) => step.charge_execution(&record),
+                Kind::Local if ops().any(Op::is_write) => step.charge_execution(&record),
                 Kind::ServedTo(reader) => {
-                    step.charge_operations(ops.len());
+                    step.charge_operations(held.len());
                     let source = |item| Source {
                         node: step.node(),
                         txn: record.id(),
                         item,
                     };
-                    let values = ops
-                        .iter()
-                        .filter_map(|op| Some((source(op.item()?), op.value())));
-                    slice.served.entry(reader).or_default().extend(values);
+                    let values = ops().filter_map(|op| Some((source(op.item()?), op.value())));
+                    slice.served.entry(reader).extend(values);
                 }
                 // A query that has been answered is not asked again.
                 Kind::Local | Kind::Aborted => {}
@@ -151,12 +150,12 @@ impl Rewrite {
 
     /// Pays for redoing the records from the cursor on that will come out as they were, and that
     /// concern no other node. Returns the one after them, unless they last until `end`.
-    fn redo_unchanged<'node>(
+    fn redo_unchanged(
         &mut self,
         end: TxnId,
         redone_log: &RedoneLog,
-        step: &mut Step<'node, Message>,
-    ) -> Option<Record<'node>> {
+        step: &mut Step<'_, Message>,
+    ) -> Option<TxnId> {
         let (log, first) = (step.log(), self.cursor);
         let mut stop = *redone_log
             .condemned
@@ -173,34 +172,38 @@ impl Rewrite {
             step.charge_updates(unchanged);
         }
         self.cursor = stop;
-        log.get(stop).filter(|_| stop < end)
+        (stop < end).then_some(stop)
     }
 
-    /// Gives each unchanged item of a transaction the value that it found there last time.
-    fn restore(&mut self, held: &[Held]) {
-        for Held { op, .. } in held.iter().rev() {
-            if let Op::Read { item, value }
-            | Op::Write {
-                item,
-                before: value,
-                ..
-            } = *op
-                && !self.changed.contains(item)
-            {
-                self.database[item.index()] = value;
-            }
-        }
-    }
-
-    /// Compares the writes of a transaction with those of last time.
-    fn note_changes(&mut self, ops: &[Op], held: &[Held]) {
-        for (new, old) in ops.iter().zip(held) {
-            match *new {
-                Op::Write { item, after, .. } if after == old.op.value() => {
-                    self.changed.remove(item)
+    /// Redoes a transaction's operations. Without an `execution` it changes nothing.
+    #[inline]
+    fn run(&mut self, held: &mut [Held], mut execution: Option<&mut Execution<'_>>, skips: bool) {
+        for Held { redone, .. } in held {
+            let changed = redone
+                .item()
+                .and_then(|item| self.changed.get(item).copied());
+            match redone {
+                Op::Read { value, .. } | Op::RemoteRead { value, .. } => {
+                    *value = changed.unwrap_or(*value);
+                    execution
+                        .iter_mut()
+                        .for_each(|execution| execution.read(*value));
                 }
-                Op::Write { item, .. } => self.changed.insert(item, ()),
-                Op::Read { .. } | Op::RemoteRead { .. } => {}
+                Op::Write {
+                    item,
+                    before,
+                    after,
+                } => {
+                    *before = changed.unwrap_or(*before);
+                    let written = execution
+                        .as_mut()
+                        .map_or(*before, |execution| execution.write());
+                    if mem::replace(after, written) == written && skips {
+                        self.changed.remove(*item);
+                    } else {
+                        self.changed.insert(*item, written);
+                    }
+                }
             }
         }
     }
@@ -211,26 +214,10 @@ impl Rewrite {
 
     /// At the tail: stores the items that have come out differently.
     pub(super) fn install(&self, step: &mut Step<'_, Message>) {
-        for (item, ()) in self.changed.iter() {
-            let redone = self.database[item.index()];
+        for (item, &redone) in self.changed.iter() {
             if redone != step.database()[item.index()] {
                 step.repair(item, redone);
             }
-        }
-    }
-}
-
-/// Gives `ops` the values of a transaction that finds `database` and changes nothing.
-fn leave_out(ops: &mut [Op], database: &[Value]) {
-    for op in ops {
-        match op {
-            Op::Read { item, value } => *value = database[item.index()],
-            Op::Write {
-                item,
-                before,
-                after,
-            } => [*before, *after] = [database[item.index()]; 2],
-            Op::RemoteRead { .. } => {}
         }
     }
 }

@@ -115,6 +115,7 @@ impl<'run> City<'run> {
                     None => self.events.pop(),
                 };
                 let Some((now, event)) = popped else {
+                    self.catch_up();
                     return progress(1.0);
                 };
                 self.handle(event, now);
@@ -127,9 +128,19 @@ impl<'run> City<'run> {
 
     #[inline(always)]
     fn prefetch_for_readings(&self) {
-        if let Some(soon) = self.workload.meters.arrivals.ahead(8) {
+        let arrivals = &self.workload.meters.arrivals;
+        if let Some(later) = arrivals.ahead(20) {
+            self.nodes[later.account.node.index()].prefetch_early();
+        }
+        if let Some(soon) = arrivals.ahead(10) {
             self.nodes[soon.account.node.index()].prefetch(soon.account);
         }
+    }
+
+    fn catch_up(&mut self) {
+        self.nodes
+            .iter_mut()
+            .for_each(|node| node.catch_up(&mut self.events));
     }
 
     fn trim_logs(&mut self, now: Time) {
@@ -167,14 +178,24 @@ impl<'run> City<'run> {
                 self.reading_arrives(account, amount, now);
             }
             Event::Due(instance) => {
-                match self.workload.arrival(instance, &self.layout, now) {
+                match self.workload.arrival(instance, now) {
                     Some(time) => self.events.schedule(time, Event::Arrived(instance)),
                     None => self.start(instance, now),
                 }
-                self.workload.schedule_next(instance.kind, &mut self.events);
+                let next = self.workload.schedule_next(instance.kind, &mut self.events);
+                if let Some(node) =
+                    next.and_then(|next| self.workload.likely_node(next, &self.layout))
+                {
+                    self.nodes[node.index()].prefetch_all();
+                }
             }
             Event::Arrived(instance) => self.start(instance, now),
-            Event::Message(message) => self.move_message(message, now),
+            Event::Message(message) => {
+                if let Some(imminent) = self.events.imminent_messages() {
+                    self.network.prefetch(&imminent);
+                }
+                self.move_message(message, now);
+            }
             Event::Incident(index) => {
                 if let Some(victim) = self.ids.launch(index) {
                     self.submit(victim, Job::Attack(index), now);
@@ -206,6 +227,7 @@ impl<'run> City<'run> {
     }
 
     fn duration_ends(&mut self, now: Time) {
+        self.catch_up();
         self.sample(SAMPLES, now);
         let (duration, summary) = (self.settings.duration, &mut self.tally.summary);
         summary.damaged_item_seconds = self.tally.timeline.damaged.level_seconds(now);
@@ -270,7 +292,7 @@ impl<'run> City<'run> {
 
     #[inline]
     fn submit(&mut self, id: NodeId, job: Job, now: Time) {
-        self.nodes[id.index()].catch_up(now, &mut self.events);
+        self.nodes[id.index()].catch_up(&mut self.events);
         self.on_node(id, now, |node, planner| node.submit(job, now, planner));
     }
 
@@ -294,7 +316,7 @@ impl<'run> City<'run> {
     #[inline]
     fn job_ends(&mut self, id: NodeId, now: Time) {
         let node = &mut self.nodes[id.index()];
-        node.catch_up(now, &mut self.events);
+        node.catch_up(&mut self.events);
         let Some(job) = node.finish(now, &mut self.tally) else {
             return;
         };
@@ -413,6 +435,7 @@ impl<'run> City<'run> {
         payload: Payload,
         now: Time,
     ) {
+        self.nodes[ends[1].index()].prefetch_all();
         let message = self.network.post(ends, entries, traffic, payload);
         self.move_message(message, now);
     }
@@ -450,6 +473,7 @@ impl<'run> City<'run> {
         if let Component::Node(id) = component {
             self.failures.down[id.index()].set(now, 1);
             if let Some(node) = self.nodes.get_mut(id.index()) {
+                node.catch_up(&mut self.events);
                 node.go_down(now);
             }
         }

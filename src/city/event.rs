@@ -122,6 +122,19 @@ impl Events {
         false
     }
 
+    /// Some messages that are about to move on, unless they have been asked for before.
+    #[inline]
+    pub(super) fn imminent_messages(&mut self) -> Option<Vec<MessageId>> {
+        let messages = self
+            .queue
+            .take_imminent()?
+            .filter_map(|(_, event)| match event {
+                Event::Message(message) => Some(message),
+                _ => None,
+            });
+        Some(messages.collect())
+    }
+
     /// Takes the earliest event.
     pub(super) fn pop(&mut self) -> Option<(Time, Event)> {
         let (time, (order, event)) = self.queue.pop()?;

@@ -19,6 +19,12 @@ impl ItemList {
         set.insert(item);
     }
 
+    pub(crate) fn shrink_to_fit(&mut self) {
+        if let Some((list, _)) = Arc::get_mut(&mut self.0) {
+            list.shrink_to_fit();
+        }
+    }
+
     pub(crate) fn meets(&self, items: &ItemSet) -> bool {
         self.first_of(items).is_some()
     }

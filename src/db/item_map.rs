@@ -83,6 +83,9 @@ impl<V> ItemMap<V> {
         if !self.keys.has_neighbours(item) {
             self.free_pages.push(self.page_numbers[item.index() / WORD]);
         }
+        if self.is_empty() {
+            self.keys.forget_outline();
+        }
     }
 
     pub(crate) fn keys(&self) -> &ItemSet {

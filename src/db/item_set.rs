@@ -12,7 +12,7 @@ pub(super) const WORD: usize = u64::BITS as usize;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ItemSet {
     words: Vec<u64>,
-    /// Of all that it has ever held.
+    /// It does not shrink when an item is removed.
     outline: Outline,
 }
 
@@ -54,8 +54,13 @@ impl ItemSet {
     }
 
     #[inline]
-    pub(super) fn outline(&self) -> Outline {
+    pub(crate) fn outline(&self) -> Outline {
         self.outline
+    }
+
+    /// For a set that is empty.
+    pub(super) fn forget_outline(&mut self) {
+        self.outline = Outline::default();
     }
 
     /// Returns whether the item is new to the set.
@@ -66,7 +71,7 @@ impl ItemSet {
             self.words.resize(number + 1, 0);
         }
         self.words[number] |= 1 << (item.index() % WORD);
-        self.outline.add(item);
+        self.outline = self.outline.and(Outline::of(item));
         is_new
     }
 
@@ -104,18 +109,23 @@ fn items_of(words: impl Iterator<Item = u64>) -> impl Iterator<Item = ItemId> {
 /// meet, their items do not either. Meters report in the order of their accounts, so a segment's
 /// readings have few bits.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Outline(u64);
+pub(crate) struct Outline(u64);
 
 impl Outline {
     const STRETCH: u32 = 512;
 
     #[inline(always)]
-    pub(super) fn add(&mut self, item: ItemId) {
-        self.0 |= 1 << (item.0 / Self::STRETCH % u64::BITS);
+    pub(super) fn of(item: ItemId) -> Self {
+        Self(1 << (item.0 / Self::STRETCH % u64::BITS))
     }
 
     #[inline(always)]
-    pub(super) fn meets(self, other: Self) -> bool {
+    pub(super) fn and(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn meets(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
 }

@@ -8,6 +8,7 @@
 //! the price, without unpacking any.
 
 use std::collections::VecDeque;
+use std::mem;
 use std::ops::Range;
 
 use super::segment::Segment;
@@ -27,7 +28,9 @@ pub struct Log {
     full: VecDeque<Segment>,
     /// The segment being filled, which always has room.
     last: Segment,
+    /// Of the records before `indexed`.
     users: Users,
+    indexed: u64,
 }
 
 /// Unlike a closure, it is sure to be inlined, so a record is unpacked in place and never copied.
@@ -99,6 +102,28 @@ impl Log {
         Segment::prefetch(&Vec::from_iter(held.map(|&id| self.locate(id))));
     }
 
+    /// The same for what a new reading needs first, and then for the room that it will take.
+    #[inline(always)]
+    pub(crate) fn prefetch_head(&self) {
+        self.last.prefetch_head();
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch_next_reading(&self) {
+        self.last.prefetch_next_reading();
+    }
+
+    /// The same for any other record.
+    #[inline(always)]
+    pub(crate) fn prefetch_last(&self) {
+        prefetch(self);
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch_tails(&self) {
+        self.last.prefetch_tails();
+    }
+
     /// The records from `first` to the tail.
     pub fn scan(&self, first: TxnId) -> impl Iterator<Item = Record<'_>> {
         Scan {
@@ -122,7 +147,27 @@ impl Log {
     /// The same for many values.
     #[inline]
     pub(crate) fn search_users(&self) -> UserSearch<'_> {
+        debug_assert_eq!(
+            self.indexed,
+            self.end().get(),
+            "the host must index the users"
+        );
         self.users.search(self.start())
+    }
+
+    /// A host must call this before it lends the log to a strategy. Most nodes seldom do, and so save the work.
+    pub(crate) fn index_users(&mut self) {
+        let (hidden, end) = (mem::take(&mut self.hidden), self.end());
+        let mut users = mem::take(&mut self.users);
+        let mut next = TxnId(mem::replace(&mut self.indexed, end.0));
+        while let Some(user) = self.next_exchange(next..end) {
+            next = user.next();
+            for source in self.record(user).after_bulk().iter().filter_map(Op::source) {
+                users.add(source, user);
+            }
+        }
+        users.sweep(TxnId(self.dropped));
+        (self.hidden, self.users) = (hidden, users);
     }
 
     /// The operations of all that was ever appended.
@@ -213,9 +258,6 @@ impl Log {
     ) -> TxnId {
         debug_assert!(bulk.is_none() || matches!(formula, Formula::Add { .. }));
         let id = self.end();
-        for source in ops.iter().filter_map(Op::source) {
-            self.users.add(source, id);
-        }
         self.last.push_other(time, kind, formula, bulk, ops);
         self.close_if_full(time);
         id
@@ -257,7 +299,6 @@ impl Log {
         while self.segment(1).after() < time && self.full.pop_front().is_some() {
             self.dropped += Segment::CAPACITY as u64;
         }
-        self.users.sweep(TxnId(self.dropped));
     }
 }
 
@@ -492,6 +533,7 @@ mod tests {
             }];
             log.append(Time::from_nanos(n), Kind::Local, Formula::COPY, &ops);
             log.drop_before(Time::from_nanos(n.saturating_sub(200)));
+            log.index_users();
             let first = log.start();
             assert_eq!(log.users(source(first.0)), [first]);
             assert_eq!(log.users(source(first.0.wrapping_sub(1))), []);

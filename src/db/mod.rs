@@ -33,7 +33,7 @@ pub use execution::Execution;
 pub(crate) use execution::writes;
 pub(crate) use formula::{Formula, Rule, clamp, sum};
 pub(crate) use item_map::ItemMap;
-pub(crate) use item_set::ItemSet;
+pub(crate) use item_set::{ItemSet, Outline};
 pub use log::Log;
 pub(crate) use node_map::NodeMap;
 pub use op::Op;
@@ -60,6 +60,7 @@ impl NodeId {
 
 /// An item of one node's database.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(Rust, packed(2))] // see `Op`
 pub struct ItemId(pub(crate) u32);
 
 impl ItemId {
@@ -78,9 +79,15 @@ impl ItemId {
 
 /// A transaction of one node, numbered by its place in that node's log.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(Rust, packed(2))] // see `Op`
 pub struct TxnId(pub(crate) u64);
 
 impl TxnId {
+    /// Its number. The field is loosely aligned, and so cannot be borrowed.
+    pub(crate) fn get(self) -> u64 {
+        self.0
+    }
+
     /// The transaction after this one in the log.
     #[must_use]
     pub fn next(self) -> Self {

@@ -1,6 +1,6 @@
 //! Rows of numbers, each column as narrow as its largest number allows.
 
-use std::array;
+use std::{array, mem};
 
 use prefetch_index::prefetch_index;
 
@@ -8,72 +8,120 @@ const WORD: usize = size_of::<u64>();
 /// No column starts this far into its row.
 const REACH: usize = 64;
 
-/// Rows of `N` numbers. While it is filled, each number takes 8 bytes. In its
-/// [packed](Self::pack) form most take one or two, and any row can still be read at once.
+/// By width: the bits that a number may have.
+const MASKS: [u64; 16] = {
+    let (mut masks, mut width) = ([u64::MAX; _], 0);
+    while width < WORD {
+        masks[width] = (1 << (8 * width)) - 1;
+        width += 1;
+    }
+    masks
+};
+
+/// Up to 255 rows of `N` numbers. Most take a byte or two, and any row can still be read at once.
 #[derive(Debug)]
 pub(super) struct NumberTable<const N: usize> {
-    /// Row after row. A whole word can be read from where any number starts.
-    bytes: Vec<u8>,
+    /// Row after row, and room for more. A whole word can be read from where any number starts.
+    bytes: Box<[u8]>,
     /// Where each column starts in a row.
     starts: [u8; N],
     widths: [u8; N],
     row_bytes: u8,
+    rows: u8,
+    /// How often it has been emptied, which may wrap round.
+    emptied: u8,
 }
 
 impl<const N: usize> Default for NumberTable<N> {
     fn default() -> Self {
-        Self::with_widths([WORD as u8; N])
+        Self::with_widths([0; N], 0)
     }
 }
 
 impl<const N: usize> NumberTable<N> {
-    fn with_widths(widths: [u8; N]) -> Self {
+    fn with_widths(widths: [u8; N], room: usize) -> Self {
         const { assert!(N * WORD <= REACH) };
+        let row_bytes: u8 = widths.iter().sum();
         Self {
-            bytes: Vec::new(),
+            bytes: vec![0; room * usize::from(row_bytes) + room.min(1) * (REACH + WORD)].into(),
             starts: array::from_fn(|column| widths[..column].iter().sum()),
             widths,
-            row_bytes: widths.iter().sum(),
+            row_bytes,
+            rows: 0,
+            emptied: 0,
         }
     }
 
-    /// A packed table of these rows.
-    #[inline]
-    pub(super) fn pack(rows: impl ExactSizeIterator<Item = [u64; N]> + Clone) -> Self {
-        let bits = rows.clone().fold([0; N], |bits: [u64; N], row| {
-            array::from_fn(|column| bits[column] | row[column])
-        });
-        let table = Self::with_widths(bits.map(|bits| 8 - bits.leading_zeros() as u8 / 8));
-        let row_bytes = usize::from(table.row_bytes);
-        let starts = table.starts.map(|start| usize::from(start) % REACH);
-        let mut bytes = vec![0; rows.len() * row_bytes + REACH + WORD];
-        for (index, row) in rows.enumerate() {
-            // A window of a fixed size needs one check of its bounds, and not one for each number.
-            let window = &mut bytes[index * row_bytes..][..REACH + WORD];
-            // Each word's high bytes are zero, and the next number overwrites them.
-            for column in 0..N {
-                window[starts[column]..][..WORD].copy_from_slice(&row[column].to_le_bytes());
-            }
-        }
-        Self { bytes, ..table }
-    }
-
-    /// Adds a row to a table that is not packed.
     #[inline(always)]
     pub(super) fn push(&mut self, row: [u64; N]) {
-        self.bytes
-            .extend_from_slice(row.map(u64::to_le_bytes).as_flattened());
-        // A city fills more tables at once than a processor can follow by itself.
-        prefetch_index(&self.bytes, self.bytes.len() + 2 * N * WORD);
+        if !self.try_push(row) {
+            self.make_room_for(row);
+        }
     }
 
-    /// Moves the rows of a table that is not packed into one that is.
-    pub(super) fn take_packed(&mut self) -> Self {
-        let (words, _) = self.bytes.as_chunks::<WORD>();
-        let (rows, _) = words.as_chunks::<N>();
-        let packed = Self::pack(rows.iter().map(|row| row.map(u64::from_le_bytes)));
-        self.bytes.clear();
-        packed
+    #[inline(always)]
+    fn try_push(&mut self, row: [u64; N]) -> bool {
+        let excess = (0..N).fold(0, |excess, column| {
+            excess | row[column] & !self.mask(column)
+        });
+        let end = self.end();
+        // A window of a fixed size needs one check of its bounds, and not one for each number.
+        let (Some(window), 0) = (self.bytes.get_mut(end..end + REACH + WORD), excess) else {
+            return false;
+        };
+        // Each word's high bytes are zero, and the next number overwrites them.
+        for (number, &start) in row.into_iter().zip(&self.starts) {
+            window[usize::from(start) % REACH..][..WORD].copy_from_slice(&number.to_le_bytes());
+        }
+        self.rows += 1;
+        true
+    }
+
+    /// Adds a row for which a column is too narrow, or the table too short.
+    #[cold]
+    fn make_room_for(&mut self, row: [u64; N]) {
+        let needed = row.map(|number| 8 - number.leading_zeros() as u8 / 8);
+        let widths = array::from_fn(|column| self.widths[column].max(needed[column]));
+        let room = (usize::from(self.rows) + 1).next_power_of_two().max(8);
+        let old = mem::replace(self, Self::with_widths(widths, room));
+        self.emptied = old.emptied;
+        for row in (0..old.rows.into())
+            .map(|place| old.row(place))
+            .chain([row])
+        {
+            assert!(self.try_push(row), "it has been given room");
+        }
+    }
+
+    /// Moves the rows into a table with no room to spare. This one keeps its widths, which are likely to
+    /// suit the next rows. Now and then it starts afresh, so that one large number leaves no lasting mark.
+    pub(super) fn take_exactly(&mut self) -> Self {
+        let used = self.bytes.len().min(self.end() + WORD);
+        let taken = Self {
+            bytes: self.bytes[..used].into(),
+            ..*self
+        };
+        (self.rows, self.emptied) = (0, self.emptied.wrapping_add(1));
+        if self.emptied == 64 {
+            *self = Self::default();
+        }
+        taken
+    }
+
+    /// Starts to draw the room for the next row into the cache.
+    #[inline(always)]
+    pub(super) fn prefetch_end(&self) {
+        prefetch_index(&self.bytes, self.end() + usize::from(self.row_bytes) + WORD);
+    }
+
+    #[inline(always)]
+    fn end(&self) -> usize {
+        usize::from(self.rows) * usize::from(self.row_bytes)
+    }
+
+    #[inline(always)]
+    fn mask(&self, column: usize) -> u64 {
+        MASKS[usize::from(self.widths[column]) % MASKS.len()]
     }
 
     #[inline(always)]
@@ -85,8 +133,7 @@ impl<const N: usize> NumberTable<N> {
     pub(super) fn get(&self, row: usize, column: usize) -> u64 {
         let start = row * usize::from(self.row_bytes) + usize::from(self.starts[column]);
         let word = self.bytes[start..].first_chunk().expect("the row exists");
-        let unused_bits = u64::BITS - 8 * u32::from(self.widths[column]);
-        u64::from_le_bytes(*word) & u64::MAX.unbounded_shr(unused_bits)
+        u64::from_le_bytes(*word) & self.mask(column)
     }
 }
 
@@ -112,7 +159,7 @@ mod tests {
         let mut open = NumberTable::default();
         rows.into_iter().for_each(|row| open.push(row));
         assert_eq!([open.row(0), open.row(1)], rows);
-        let packed = open.take_packed();
+        let packed = open.take_exactly();
         assert_eq!(packed.widths, [0, 1, 2, 8]);
         assert_eq!([packed.row(0), packed.row(1)], rows);
     }

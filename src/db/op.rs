@@ -30,6 +30,9 @@ pub enum Op {
     },
 }
 
+// Numbers of items and transactions are loosely aligned, so that a `Source` leaves room for the tag.
+const _: () = assert!(size_of::<Op>() <= 24);
+
 impl Op {
     /// The local item that it reads or writes.
     #[inline]

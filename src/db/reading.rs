@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Formula, ItemId, ItemSet, Op, Tally, Value};
+use super::{Formula, ItemId, ItemSet, Op, Outline, Tally, Value};
 
 /// The transaction that stores a reading in three neighbouring items. It overwrites the latest
 /// value, adds to the day's total (or overwrites it, to open a day) and adds to the lifetime total.
@@ -17,6 +17,12 @@ pub(crate) struct StoredReading {
 impl StoredReading {
     /// How many items it writes, once each.
     pub(super) const ITEMS: usize = 3;
+
+    #[inline(always)]
+    pub(crate) fn outline(&self) -> Outline {
+        let [first, .., last] = Self::items_from(self.latest);
+        Outline::of(first).and(Outline::of(last))
+    }
 
     /// Whether it reads or writes one of `items`.
     #[inline(always)]

@@ -27,29 +27,32 @@ const NO_ITEM: ItemId = ItemId(u32::MAX);
 #[derive(Debug, Default)]
 #[repr(C, align(64))]
 pub(super) struct Segment {
+    readings: NumberTable<6>,
+    /// The time of the last record before it, from which its readings' times are counted.
+    after: Time,
+    /// Of the readings' items.
+    stored: Outline,
+    /// Of `items`.
+    touched: Outline,
+    len: u8,
+    /// How many `others` there are, which a reading can find here sooner.
+    others_len: u8,
+    /// The place after the last of those.
+    others_end: u8,
     /// For each of `ops`: its item or [`NO_ITEM`], and its record's place. That is all that a search reads.
     items: Vec<(ItemId, u8)>,
     /// The operations of `others`, but for their bulk reads.
     ops: Vec<Op>,
     has_bulk: Places,
     others: Vec<Transaction>,
-    /// Of `items`.
-    touched: Outline,
-    /// The readings that open a day.
-    opens_day: Places,
-    /// Of the readings' items.
-    stored: Outline,
-    /// The time of the last record before it, from which its readings' times are counted.
-    after: Time,
-    readings: NumberTable<6>,
-    len: u8,
-    /// How many `others` there are, which a reading can find here sooner.
-    others_len: u8,
     /// Of all of them.
     within: Tally<u32>,
+    /// It is filled in before `others_end`, and too large from there on.
     others_before: Counts,
     /// Of all the records before it.
     before: Tally,
+    /// The readings that open a day.
+    opens_day: Places,
     /// The records that served another node, or used what one served.
     is_exchange: Places,
     /// The readings' items, once it is full and their outline has failed to rule them out.
@@ -76,7 +79,7 @@ struct Counts([u8; Segment::CAPACITY + 1]);
 
 impl Default for Counts {
     fn default() -> Self {
-        Self([0; _])
+        Self([u8::MAX; _])
     }
 }
 
@@ -144,11 +147,9 @@ impl Segment {
             day,
             lifetime,
         ]);
-        let [first, .., last] = StoredReading::items_from(reading.latest);
-        self.stored.add(first);
-        self.stored.add(last);
+        self.stored = self.stored.and(reading.outline());
         self.opens_day.set(self.len(), reading.opens_day);
-        self.end_record();
+        self.len += 1;
     }
 
     pub(super) fn push_other(
@@ -169,7 +170,9 @@ impl Segment {
         );
         let start = self.ops.len() as u32;
         for op in ops {
-            op.item().inspect(|&item| self.touched.add(item));
+            self.touched = self
+                .touched
+                .and(op.item().map(Outline::of).unwrap_or_default());
             self.items.push((op.item().unwrap_or(NO_ITEM), self.len));
             self.ops.push(*op);
         }
@@ -181,14 +184,10 @@ impl Segment {
             ops: start..self.ops.len() as u32,
             before: mem::replace(&mut self.within, within),
         });
+        self.others_before.0[self.others_end.into()..=self.len.into()].fill(self.others_len);
         self.others_len += 1;
-        self.end_record();
-    }
-
-    #[inline(always)]
-    fn end_record(&mut self) {
         self.len += 1;
-        self.others_before.0[usize::from(self.len)] = self.others_len;
+        self.others_end = self.len;
     }
 
     /// Moves the records, of which the last is stamped `time`, into a segment with no room to spare.
@@ -204,11 +203,12 @@ impl Segment {
             opens_day: mem::take(&mut self.opens_day),
             stored: mem::take(&mut self.stored),
             after: mem::replace(&mut self.after, time),
-            readings: self.readings.take_packed(),
+            readings: self.readings.take_exactly(),
             len: mem::take(&mut self.len),
             others_len: mem::take(&mut self.others_len),
             within: mem::take(&mut self.within),
-            others_before: self.others_before,
+            others_end: mem::take(&mut self.others_end),
+            others_before: mem::take(&mut self.others_before),
             before: mem::replace(&mut self.before, through),
             is_exchange: mem::take(&mut self.is_exchange),
             items_stored: OnceLock::new(),
@@ -267,6 +267,28 @@ impl Segment {
             segment.prefetch_items();
         }
         others().for_each(|(segment, txn)| prefetch(segment.ops_of(txn)));
+    }
+
+    /// The same for the fields that a new reading needs.
+    #[inline(always)]
+    pub(super) fn prefetch_head(&self) {
+        prefetch(&self.len);
+    }
+
+    /// The same for the room that it will take.
+    #[inline(always)]
+    pub(super) fn prefetch_next_reading(&self) {
+        self.readings.prefetch_end();
+    }
+
+    /// The same for the room that any other record will take.
+    #[inline(always)]
+    pub(super) fn prefetch_tails(&self) {
+        for ahead in 0..2 {
+            prefetch_index(&self.items, self.items.len() + 3 * ahead);
+            prefetch_index(&self.ops, self.ops.len() + 2 * ahead);
+            prefetch_index(&self.others, self.others.len() + ahead);
+        }
     }
 
     #[inline(always)]
@@ -360,7 +382,7 @@ impl Segment {
 
     #[inline(always)]
     fn others_before(&self, place: usize) -> usize {
-        self.others_before.0[place].into()
+        self.others_before.0[place].min(self.others_len).into()
     }
 
     #[inline(always)]

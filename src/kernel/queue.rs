@@ -10,6 +10,7 @@
 //! keeps the order of equal times, so ties need no sequence numbers.
 
 use std::mem;
+use std::ops::RangeInclusive;
 
 use super::Time;
 
@@ -20,6 +21,8 @@ const LEVELS: usize = u64::BITS.div_ceil(DIGIT_BITS) as usize;
 const SORT_LIMIT: usize = 32;
 /// A front that grows beyond this goes back into the wheel.
 const FRONT_LIMIT: usize = 48;
+/// Fewer events are not worth preparing for at once, and more would not stay in the cache.
+const IMMINENT: RangeInclusive<usize> = 8..=512;
 /// An emptied slot with room for more events than this gives its memory back.
 const KEEP_LIMIT: usize = 1 << 16;
 
@@ -49,6 +52,8 @@ pub struct EventQueue<E> {
     /// New events before this time join the front; the others go into the wheel.
     front_ends: u128,
     wheel: Wheel<E>,
+    /// See [`take_imminent`](Self::take_imminent).
+    imminent: Vec<Scheduled<E>>,
 }
 
 impl<E: Copy> EventQueue<E> {
@@ -59,6 +64,7 @@ impl<E: Copy> EventQueue<E> {
             front: Vec::new(),
             front_ends: u128::MAX,
             wheel: Wheel::new(),
+            imminent: Vec::new(),
         }
     }
 
@@ -132,6 +138,12 @@ impl<E: Copy> EventQueue<E> {
         popped.map(|next| (self.now(), next.event))
     }
 
+    /// Copies of some events that are about to be popped, so that what they need can be drawn into the cache.
+    #[inline]
+    pub(crate) fn take_imminent(&mut self) -> Option<impl Iterator<Item = E>> {
+        (!self.imminent.is_empty()).then(|| self.imminent.drain(..).map(|entry| entry.event))
+    }
+
     /// Moves the whole front into the wheel.
     #[cold]
     fn spill(&mut self) {
@@ -152,6 +164,9 @@ impl<E: Copy> EventQueue<E> {
             }
             self.wheel.open(index, begins);
             let slot = &mut self.wheel.slots[index];
+            if IMMINENT.contains(&slot.len()) {
+                self.imminent.clone_from(slot);
+            }
             if slot.len() <= SORT_LIMIT {
                 sort_into(&mut self.front, slot, self.wheel.base, ends);
                 slot.clear();

@@ -120,6 +120,7 @@ impl Cluster {
         if !member.responder.wants_turn() {
             return false;
         }
+        member.log.index_users();
         let effects = member.responder.take_turn(View {
             live: self.live,
             shows_tables: self.shows_tables,

@@ -133,7 +133,7 @@ impl Order<'_> {
             &self.logs.0[node.index()].transactions,
         );
         let previous = log
-            .get_index_of(&number.0)
+            .get_index_of(&number.get())
             .and_then(|place| log.get_index(place.checked_sub(1)?));
         let previous = previous.map(|(&number, _)| (node, TxnId(number)));
         self.comes_after(txn.servers().chain(previous))?;
@@ -179,7 +179,7 @@ impl Order<'_> {
     }
 
     fn spell_commit(&self, (node, number): (NodeId, TxnId)) -> String {
-        format!("commit {}.T{}", self.logs.name(node), number.0)
+        format!("commit {}.T{}", self.logs.name(node), number.get())
     }
 }
 

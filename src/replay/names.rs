@@ -37,7 +37,7 @@ impl Names {
 
     /// Such as `fog1.T3`.
     pub(super) fn transaction(&self, (node, number): (NodeId, TxnId)) -> String {
-        format!("{}.T{}", self.node(node), number.0)
+        format!("{}.T{}", self.node(node), number.get())
     }
 
     /// A transaction in the paper's notation.
@@ -79,7 +79,7 @@ impl Naming for (&Names, Vec<Vec<TxnId>>) {
     }
 
     fn transaction(&self, node: NodeId, txn: TxnId) -> String {
-        format!("T{}", self.1[node.index()][txn.0 as usize].0)
+        format!("T{}", self.1[node.index()][txn.0 as usize].get())
     }
 
     fn item(&self, node: NodeId, item: ItemId) -> String {

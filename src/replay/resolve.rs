@@ -104,7 +104,7 @@ impl WrittenLogs<'_> {
 
     /// A transaction's commit or abort, which is where errors about all of it point.
     pub(super) fn end(&self, (node, number): (NodeId, TxnId)) -> &Operation<'_> {
-        &self.0[node.index()].transactions[&number.0].end
+        &self.0[node.index()].transactions[&number.get()].end
     }
 
     pub(super) fn names(&self) -> Names {

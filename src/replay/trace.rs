@@ -66,12 +66,15 @@ impl Trace {
 
     pub(super) fn waits(&mut self, event: &Event) {
         if let Event::Commit(txn) = event {
-            self.tell(txn.node, format!("makes T{} wait", txn.number.0));
+            self.tell(txn.node, format!("makes T{} wait", txn.number.get()));
         }
     }
 
     pub(super) fn alerted(&mut self, victim: NodeId, malicious: &[TxnId]) {
-        let list: Vec<_> = malicious.iter().map(|txn| format!("T{}", txn.0)).collect();
+        let list: Vec<_> = malicious
+            .iter()
+            .map(|txn| format!("T{}", txn.get()))
+            .collect();
         self.tell(victim, format!("gets an alert about {}", list.join(", ")));
     }
 

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use prefetch_index::prefetch_index;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use rustc_hash::FxHashMap;
@@ -100,6 +99,10 @@ impl Catalogue {
                 }
             }
         }
+        for Register { meters, lifetimes } in &mut catalogue.registers {
+            meters.shrink_to_fit();
+            lifetimes.iter_mut().for_each(ItemList::shrink_to_fit);
+        }
         catalogue
     }
 
@@ -135,11 +138,6 @@ impl Catalogue {
     #[inline]
     pub(crate) fn home(&self, meter: MeterId) -> Account {
         self.homes[meter.0 as usize]
-    }
-
-    /// Starts to draw a meter's [`home`](Self::home) into the cache.
-    pub(crate) fn prefetch(&self, meter: MeterId) {
-        prefetch_index(&self.homes, meter.0 as usize);
     }
 
     /// All of a meter's accounts, its own first.

@@ -2,9 +2,10 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::iter;
 
 use crate::db::NodeId;
-use crate::kernel::Span;
+use crate::kernel::{Span, prefetch};
 
 /// A link, by its place among the topology's edges.
 pub(super) type LinkId = u32;
@@ -40,8 +41,10 @@ struct WeightedLink {
 #[derive(Debug)]
 pub(super) struct Graph {
     links: Vec<WeightedLink>,
-    /// The links of each node, in order.
-    adjacent: Vec<Vec<LinkId>>,
+    /// The links of each node in turn, in order.
+    adjacent: Vec<LinkId>,
+    /// Where each node's begin there, and where the last one's end.
+    starts: Vec<usize>,
     /// The outages that each node is in.
     node_outages: Vec<u32>,
     /// Those of all nodes and links.
@@ -63,20 +66,31 @@ impl Graph {
                 adjacent[end.index()].push(id);
             }
         }
+        let ends = adjacent.iter().scan(0, |end, links| {
+            *end += links.len();
+            Some(*end)
+        });
         Self {
             links,
-            adjacent,
+            starts: iter::once(0).chain(ends).collect(),
+            adjacent: adjacent.concat(),
             node_outages: vec![0; nodes],
             outages: 0,
         }
     }
 
     pub(super) fn nodes(&self) -> usize {
-        self.adjacent.len()
+        self.node_outages.len()
     }
 
     pub(super) fn links_of(&self, node: NodeId) -> &[LinkId] {
-        &self.adjacent[node.index()]
+        &self.adjacent[self.starts[node.index()]..self.starts[node.index() + 1]]
+    }
+
+    /// Starts to draw a link into the cache, if there is one.
+    #[inline]
+    pub(super) fn prefetch(&self, link: LinkId) {
+        self.links.get(link as usize).into_iter().for_each(prefetch);
     }
 
     #[inline]

@@ -16,13 +16,13 @@ use std::mem;
 use slab::Slab;
 
 pub(super) use self::graph::Component;
-use self::graph::{Graph, LinkId};
+use self::graph::{Graph, LinkId, NO_LINK};
 use self::link::{Lane, Medium, transmission};
 use self::routes::{Route, Router};
 use super::layout::{Edge, Topology};
 use crate::db::NodeId;
-use crate::kernel::Time;
 use crate::kernel::random::stream;
+use crate::kernel::{Time, prefetch};
 use crate::scenario::settings::Settings;
 
 /// A message on its way.
@@ -46,15 +46,18 @@ pub(super) enum Progress<P> {
     Stranded,
 }
 
+/// All that a hop needs. It fills one line of the cache, as thousands of messages can be under way.
 #[derive(Debug)]
-struct InTransit<P> {
+#[repr(align(64))]
+struct InTransit {
     route: Route,
-    /// The link that it is crossing.
-    crossing: Option<LinkId>,
+    /// The link that it is crossing, or [`NO_LINK`].
+    crossing: LinkId,
     bytes: u64,
     traffic: Traffic,
-    payload: P,
 }
+
+const _: () = assert!(size_of::<InTransit>() == 64);
 
 /// The links between fog nodes, carrying payloads of type `P`.
 #[derive(Debug)]
@@ -62,7 +65,9 @@ pub(super) struct Network<P> {
     /// By link, from each of its ends.
     lanes: Vec<[Lane; 2]>,
     router: Router,
-    messages: Slab<InTransit<P>>,
+    payloads: Slab<P>,
+    /// By the same keys.
+    messages: Vec<InTransit>,
     stranded: Vec<MessageId>,
     /// By [`Traffic`].
     media: [Medium; 2],
@@ -82,7 +87,8 @@ impl<P> Network<P> {
         Self {
             lanes: topology.edges.iter().map(lanes).collect(),
             router: Router::new(graph, usc_fogs, topology.direct),
-            messages: Slab::new(),
+            payloads: Slab::new(),
+            messages: Vec::new(),
             stranded: Vec::new(),
             media: ["fog links", "fog links in recovery"]
                 .map(|name| Medium::new(network.fog, stream(settings.seed, name))),
@@ -123,12 +129,31 @@ impl<P> Network<P> {
     ) -> MessageId {
         let message = InTransit {
             route: self.router.begin(ends),
-            crossing: None,
+            crossing: NO_LINK,
             bytes: self.bytes(entries),
             traffic,
-            payload,
         };
-        MessageId(self.messages.insert(message) as u32)
+        let key = self.payloads.insert(payload);
+        match self.messages.get_mut(key) {
+            Some(delivered) => *delivered = message,
+            None => self.messages.push(message),
+        }
+        MessageId(key as u32)
+    }
+
+    /// Starts to draw into the cache what the next hops of some messages need.
+    pub(super) fn prefetch(&self, ids: &[MessageId]) {
+        let messages = || ids.iter().map(|id| &self.messages[id.0 as usize]);
+        messages().for_each(prefetch);
+        for message in messages() {
+            let next = message.route.look_ahead();
+            for link in [message.crossing, next] {
+                self.router.graph().prefetch(link);
+            }
+            if let Some(lanes) = self.lanes.get(next as usize) {
+                prefetch(lanes);
+            }
+        }
     }
 
     /// Ends the hop that a message was on, if any, and starts its next one.
@@ -139,15 +164,15 @@ impl<P> Network<P> {
             &mut message.route,
             &mut self.media[message.traffic as usize],
         );
-        if let Some(link) = message.crossing.take() {
+        let link = mem::replace(&mut message.crossing, NO_LINK);
+        if link != NO_LINK {
             if !self.router.graph().is_usable(link) {
                 return Progress::Due(now + medium.resend(), id);
             }
             route.cross(link, self.router.graph());
         }
         if route.at == route.to {
-            let InTransit { route, payload, .. } = self.messages.remove(key);
-            return Progress::Delivered(route.to, payload);
+            return Progress::Delivered(route.to, self.payloads.remove(key));
         }
         let Some(next) = self.router.next_link(route) else {
             self.stranded.push(id);
@@ -160,7 +185,7 @@ impl<P> Network<P> {
         if medium.loses() {
             return Progress::Due(sent + medium.resend(), id);
         }
-        message.crossing = Some(next);
+        message.crossing = next;
         Progress::Due(sent + lane.latency + medium.jitter(), id)
     }
 

@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 
 use super::graph::{Component, Graph, LinkId, NO_LINK, Over};
 use crate::db::NodeId;
-use crate::kernel::ShortCut;
+use crate::kernel::{ShortCut, prefetch};
 
 /// The most links that the kept trees of each kind may hold, at 4 bytes each.
 const MOST_TREE_LINKS: usize = 1 << 26;
@@ -36,7 +36,7 @@ pub(super) struct Route {
     rest: Vec<LinkId>,
     is_detour: bool,
     /// The number of changes when its links were last known to be right.
-    checked: u64,
+    checked: u32,
 }
 
 impl Route {
@@ -45,6 +45,13 @@ impl Route {
     pub(super) fn cross(&mut self, link: LinkId, graph: &Graph) {
         self.at = graph.other_end(link, self.at);
         self.shift();
+    }
+
+    /// The link that it will take after that one, or [`NO_LINK`]. Starts to draw the one after into the cache.
+    #[inline]
+    pub(super) fn look_ahead(&self) -> LinkId {
+        self.rest.last().into_iter().for_each(prefetch);
+        self.ahead[1]
     }
 
     #[inline]
@@ -112,7 +119,7 @@ pub(super) struct Router {
     /// Whether each usc_fog in turn has a link to each later node, and there are no other links.
     direct: bool,
     /// How often an outage has begun or ended.
-    changes: u64,
+    changes: u32,
     intact: Trees,
     detours: Trees,
     /// If the links are direct: from each usc_fog to each node, since the last change.

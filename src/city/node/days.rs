@@ -6,13 +6,14 @@ use crate::kernel::{Span, Time};
 /// The accounts that have had a reading since the last midnight. The first day needs no opening,
 /// as every total starts from zero.
 #[derive(Debug, Default)]
+#[repr(C)]
 pub(super) struct Days {
     /// The midnight that ends the last day on which a total was opened.
     ends: Time,
-    opened: ItemSet,
-    accounts: usize,
     /// The accounts that are not in `opened`. For most of a day there are none to look up.
     unopened: usize,
+    opened: ItemSet,
+    accounts: usize,
 }
 
 impl Days {

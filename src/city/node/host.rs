@@ -85,6 +85,7 @@ impl Node {
 
     /// Lets the strategy work out its turn. Returns how long that takes.
     pub(super) fn begin_turn(&mut self) -> Span {
+        self.log.index_users();
         let host = &mut self.host;
         let slice = host.settings.slice as usize;
         host.effects = host.strategy.take_turn(View {

@@ -10,6 +10,7 @@
 mod blocks;
 mod costs;
 mod days;
+mod early;
 mod host;
 mod job;
 mod plan;
@@ -23,6 +24,7 @@ use rustc_hash::FxHashSet;
 use self::blocks::Blocks;
 pub(crate) use self::costs::{Costs, Footprint, ReadHead};
 use self::days::Days;
+use self::early::Early;
 use self::host::Host;
 pub(super) use self::host::RecoveryMessage;
 use self::job::Task;
@@ -30,35 +32,36 @@ pub(super) use self::job::{Instance, Job};
 pub(super) use self::plan::{Fetched, Plan};
 use self::processor::Processor;
 pub(super) use self::report::{close_duration, report, sample, wrong_items};
-use super::event::{Event, Events, Moment};
 use super::layout::{Account, AccountItem, Layout};
 use super::measure::{Intent, Oracle, Truth};
 use super::tally::Tally;
 use crate::db::{ItemId, ItemSet, Log, NodeId, Record, Source, StoredReading, TxnId, Value};
-use crate::kernel::{ShortCut, Span, Time};
+use crate::kernel::{Span, Time, prefetch};
 use crate::recovery::host::Responder;
 use crate::scenario::settings::Settings;
 
 /// Fills in what a transaction, other than a reading, would read and write if it started now.
 pub(super) type Planner<'a> = &'a dyn Fn(Job, &mut Plan);
 
-/// A pub_fog or a usc_fog.
+/// A pub_fog or a usc_fog. Its fields stand in the order of how often they are needed.
+#[repr(C)]
 pub(super) struct Node {
-    pub id: NodeId,
+    early: Early,
     pub database: Vec<Value>,
+    days: Days,
+    pub id: NodeId,
+    /// Whether the running transaction stores an account's first reading of a day.
+    opens_day: bool,
     pub log: Log,
     processor: Processor,
     costs: Costs,
-    days: Days,
     /// The running transaction, unless it stores a reading.
     plan: Plan,
-    /// Room for the plan of a transaction that is checked for blocked items.
-    trial: Plan,
-    /// Whether the running transaction stores an account's first reading of a day.
-    opens_day: bool,
-    blocks: Blocks,
     oracle: Oracle,
+    blocks: Blocks,
     host: Host,
+    /// Room for the plan of a transaction that is checked for blocked items.
+    trial: Box<Plan>,
     attacks: FxHashSet<TxnId>,
 }
 
@@ -70,15 +73,17 @@ impl Node {
         strategy: Box<dyn Responder>,
     ) -> Self {
         let usc_fog = u32::from(id.0) < layout.topology.usc_fog_count();
+        let costs = Costs::new(settings, usc_fog, strategy.index_entry());
         Self {
+            early: Early::new([false, true].map(|opens_day| costs.of_reading(opens_day))),
             id,
             database: layout.catalogue.initial_database(id, settings),
             log: Log::default(),
             processor: Processor::new(settings.recovery.share),
-            costs: Costs::new(settings, usc_fog, strategy.index_entry()),
+            costs,
             days: Days::new(layout.catalogue.accounts_at(id)),
             plan: Plan::default(),
-            trial: Plan::default(),
+            trial: Box::default(),
             opens_day: false,
             blocks: Blocks::default(),
             oracle: Oracle::default(),
@@ -108,7 +113,10 @@ impl Node {
             if self.blocks.is_halted() {
                 self.processor.queue.suspend(now);
             }
-            let task = self.processor.queue.pop()?;
+            let Some(task) = self.processor.queue.pop() else {
+                self.rest();
+                break;
+            };
             if !self.sets_aside(task, now, planner) {
                 return Some(self.start(task, now, planner));
             }
@@ -143,13 +151,15 @@ impl Node {
             Job::Reading { account, .. } => {
                 // After a wait in the queue, it has left the cache again.
                 self.prefetch(account);
-                self.plan_reading(account, now)
+                self.opens_day = self.days.is_new(account.first, now);
+                self.costs.of_reading(self.opens_day)
             }
             Job::Alert(_) | Job::Message(_) => self.costs.of_message(),
             Job::Turn => self.begin_turn(),
             job => {
                 planner(job, &mut self.plan);
                 self.plan.prefetch(&self.database);
+                self.log.prefetch_tails();
                 self.costs.of_transaction(self.plan.footprint())
             }
         };
@@ -165,52 +175,6 @@ impl Node {
             tally.attacks_delayed += u64::from(matches!(job, Job::Attack(_)));
         }
         Some(job)
-    }
-
-    /// A faster [`submit`](Self::submit) for the usual reading, which finds its node idle and concerns
-    /// neither the oracle nor the strategy. Returns whether it is one. If so, it has been stored, with
-    /// the time at which it will end. No job can see that too soon, as each must wait for that end.
-    #[inline(always)]
-    pub(super) fn store_early(
-        &mut self,
-        account: Account,
-        amount: i32,
-        now: Time,
-        events: &mut Events,
-    ) -> bool {
-        let opens_day = self.days.is_new(account.first, now);
-        let reading = self.reading(account, amount, opens_day);
-        let time = now + self.costs.of_reading(opens_day);
-        let is_usual = self.processor.is_idle()
-            && !self.processor.may_be_behind(now)
-            && self.blocks.is_empty()
-            && !self.takes_note_of(|set| reading.touches(set))
-            && events.is_calm_until(time)
-            && ShortCut::StoreEarly.is_taken();
-        if is_usual {
-            let order = events.reserve(1);
-            self.processor.run_ahead(now, Moment { time, order });
-            self.store(reading, time);
-        }
-        is_usual
-    }
-
-    /// Must come before a job arrives or ends. If a reading that was stored early has not ended yet, its
-    /// end becomes an event.
-    #[inline(always)]
-    pub(super) fn catch_up(&mut self, now: Time, events: &mut Events) {
-        if self.processor.may_be_behind(now)
-            && let Some(ends) = self.processor.catch_up(events.now())
-        {
-            events.schedule_reserved(ends, Event::Done(self.id));
-        }
-    }
-
-    /// Returns its cost.
-    #[inline(always)]
-    fn plan_reading(&mut self, account: Account, now: Time) -> Span {
-        self.opens_day = self.days.is_new(account.first, now);
-        self.costs.of_reading(self.opens_day)
     }
 
     #[inline(always)]
@@ -334,12 +298,25 @@ impl Node {
             .attack_free
     }
 
-    /// Starts to draw an account into the cache, for a transaction that is on its way.
+    /// Starts to draw an account into the cache, for a reading that is on its way.
     #[inline]
     pub(super) fn prefetch(&self, account: Account) {
-        for item in [AccountItem::Latest, AccountItem::CachedBill] {
+        for item in [AccountItem::Latest, AccountItem::Lifetime] {
             prefetch_index(&self.database, account.item(item).index());
         }
+        self.log.prefetch_next_reading();
+    }
+
+    /// The same for the node itself, and any other transaction.
+    #[inline]
+    pub(super) fn prefetch_all(&self) {
+        self.log.prefetch_last();
+        prefetch(&self.processor);
+        prefetch(&self.costs);
+        prefetch(&self.plan);
+        prefetch(&self.oracle);
+        prefetch(&self.blocks.blocked);
+        prefetch(&self.host.strategy);
     }
 
     /// Makes room for the account that a meter has opened here, if the node should now have more

@@ -1,6 +1,7 @@
 //! A transaction about to run, and running it.
 
 use prefetch_index::prefetch_index;
+use smallvec::SmallVec;
 
 use super::costs::Footprint;
 use crate::city::measure::Truth;
@@ -25,9 +26,9 @@ pub(crate) struct Plan {
     formula: Formula,
     /// The items that it reads before its `ops`.
     bulk: Option<ItemList>,
-    ops: Vec<Op>,
+    ops: SmallVec<[Op; 7]>,
     /// The truth about each remote read.
-    pub truths: Vec<Truth>,
+    pub truths: SmallVec<[Truth; 2]>,
 }
 
 impl Default for Plan {
@@ -36,8 +37,8 @@ impl Default for Plan {
             kind: Kind::Local,
             formula: Formula::COPY,
             bulk: None,
-            ops: Vec::new(),
-            truths: Vec::new(),
+            ops: SmallVec::new(),
+            truths: SmallVec::new(),
         }
     }
 }
@@ -58,8 +59,9 @@ impl Plan {
     }
 
     pub(crate) fn read(&mut self, items: impl IntoIterator<Item = ItemId>) -> &mut Self {
-        self.ops
-            .extend(items.into_iter().map(|item| Op::Read { item, value: 0 }));
+        for item in items {
+            self.ops.push(Op::Read { item, value: 0 });
+        }
         self
     }
 

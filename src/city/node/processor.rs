@@ -2,7 +2,6 @@
 
 use super::job::{Job, Task};
 use super::queue::Queue;
-use crate::city::event::Moment;
 use crate::city::measure::Backlog;
 use crate::kernel::{Span, Time};
 
@@ -23,8 +22,6 @@ pub(super) struct Processor {
     pub recovery: Backlog,
     tickets: u64,
     running: Option<Running>,
-    /// When the last reading that it [ran ahead](Self::run_ahead) started and ends.
-    ahead: Option<(Time, Moment)>,
     down_since: Option<Time>,
     pub transaction_time: Span,
     pub recovery_time: Span,
@@ -40,7 +37,6 @@ impl Processor {
             recovery: Backlog::default(),
             tickets: 0,
             running: None,
-            ahead: None,
             down_since: None,
             transaction_time: Span::ZERO,
             recovery_time: Span::ZERO,
@@ -131,47 +127,34 @@ impl Processor {
         self.backlog_of(task.job).remove(now);
         match task.job {
             Job::StoredReading => {}
-            job if job.is_transaction() => self.count_transaction(cost, started - task.arrived),
+            job if job.is_transaction() => {
+                self.transaction_time += cost;
+                self.transactions += 1;
+                self.waited_nanos += u128::from((started - task.arrived).as_nanos());
+            }
             _ => self.recovery_time += cost,
         }
         Some(task)
     }
 
-    /// Counts a reading that starts on the idle processor as done already. The processor goes on looking
-    /// idle, so it must [catch up](Self::catch_up) if it is needed before the reading `ends`.
-    #[inline(always)]
-    pub(super) fn run_ahead(&mut self, now: Time, ends: Moment) {
-        self.queue.charge(true, ends.time - now);
-        self.count_transaction(ends.time - now, Span::ZERO);
-        self.ahead = Some((now, ends));
+    /// Counts some readings that were stored early, which cost `all` together, and the `last` of them that.
+    #[inline]
+    pub(super) fn count_early(&mut self, readings: u64, all: Span, last: Span) {
+        self.transactions += readings;
+        self.transaction_time += all;
+        // Recovery had no work and was not ahead, so only the last has left it anything.
+        self.queue.charge(true, last);
     }
 
-    /// Whether such a reading ends now or later.
-    #[inline(always)]
-    pub(super) fn may_be_behind(&self, now: Time) -> bool {
-        self.ahead.is_some_and(|(_, ends)| ends.time >= now)
-    }
-
-    /// Treats that reading like any other job. Returns its end, if that is still to come.
-    pub(super) fn catch_up(&mut self, now: Moment) -> Option<Moment> {
-        let (started, ends) = self.ahead.take()?;
+    /// Has the last of those, which was counted already, running until it `ends`.
+    pub(super) fn start_early(&mut self, cost: Span, ends: Time) {
+        let started = Time::from_nanos(ends.as_nanos() - cost.as_nanos());
         self.running = Some(Running {
             task: self.admit(Job::StoredReading, started),
-            cost: ends.time - started,
+            cost,
             started,
-            ends: ends.time,
+            ends,
         });
-        if ends < now {
-            self.finish(ends.time);
-        }
-        Some(ends).filter(|&ends| ends > now)
-    }
-
-    #[inline]
-    fn count_transaction(&mut self, cost: Span, waited: Span) {
-        self.transaction_time += cost;
-        self.transactions += 1;
-        self.waited_nanos += u128::from(waited.as_nanos());
     }
 
     /// Recovery work is suspended. A transaction goes back to the head of the queue;

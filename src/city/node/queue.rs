@@ -77,6 +77,11 @@ impl Queue {
         !self.recovery.is_empty() && (self.owed >= 0.0 || self.ordinary.is_empty())
     }
 
+    #[inline]
+    pub(super) fn is_recovery_ahead(&self) -> bool {
+        self.owed < 0.0
+    }
+
     /// On a halted node that is about to take a job: sets all transactions aside, if they are next.
     pub(super) fn suspend(&mut self, now: Time) {
         let applies = self.share.is_some() && self.suspended.is_none();

@@ -10,7 +10,7 @@ impl Naming for Layout {
     }
 
     fn transaction(&self, _: NodeId, txn: TxnId) -> String {
-        format!("T{}", txn.0)
+        format!("T{}", txn.get())
     }
 
     fn item(&self, node: NodeId, item: ItemId) -> String {

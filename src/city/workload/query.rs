@@ -83,10 +83,16 @@ impl Transaction for Query {
         ))
     }
 
-    fn arrival(&mut self, question: u32, layout: &Layout, now: Time) -> Option<Time> {
-        layout
-            .catalogue
-            .prefetch(self.open[question as usize].meter);
+    fn likely_node(&self, question: u32, layout: &Layout) -> Option<NodeId> {
+        Some(
+            layout
+                .catalogue
+                .home(self.open[question as usize].meter)
+                .node,
+        )
+    }
+
+    fn arrival(&mut self, _: u32, now: Time) -> Option<Time> {
         Some(self.questions.carry_alone(now))
     }
 

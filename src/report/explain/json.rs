@@ -75,7 +75,7 @@ impl Explanation<'_> {
     fn item_case(&self, &ItemQuestion { node, item, .. }: &ItemQuestion) -> Value {
         let line = self.line(node, item).into_iter().map(|(event, write)| {
             let writer = match &event.fact {
-                Fact::Commit(commit) => json!({ "transaction": commit.txn.0, "name": &*commit.name, "attack": commit.attack }),
+                Fact::Commit(commit) => json!({ "transaction": commit.txn.get(), "name": &*commit.name, "attack": commit.attack }),
                 Fact::Repair(repair) => json!({ "round": repair.round, "attacks": numbers(&repair.attacks) }),
                 _ => json!({}),
             };
@@ -115,7 +115,7 @@ impl Explanation<'_> {
             || Value::from_iter(event.writes().iter().map(|write| self.written(node, write)));
         let body = match &event.fact {
             Fact::Commit(commit) => json!({
-                "transaction": commit.txn.0,
+                "transaction": commit.txn.get(),
                 "name": &*commit.name,
                 "attack": commit.attack,
                 "served_to": commit.reader.map(|reader| self.node(reader)),
@@ -161,7 +161,7 @@ impl Explanation<'_> {
             Operand::Local(item) => json!({ "item": self.item(node, item), "source": null }),
             Operand::Remote(source) => json!({
                 "item": self.item(source.node, source.item),
-                "source": { "node": self.node(source.node), "transaction": source.txn.0 },
+                "source": { "node": self.node(source.node), "transaction": source.txn.get() },
             }),
         }
     }
@@ -186,7 +186,7 @@ impl Explanation<'_> {
         let record = json!({
             "what": trusted.what,
             "node": self.node(trusted.node),
-            "transaction": trusted.txn.0,
+            "transaction": trusted.txn.get(),
             "time_s": trusted.time.as_secs_f64(),
             "logged": trusted.logged,
             "attack_free": trusted.attack_free,

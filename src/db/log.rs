@@ -23,8 +23,10 @@ use crate::kernel::{Time, prefetch};
 pub struct Log {
     /// The records before the first segment.
     dropped: u64,
-    /// The records before this one are shown as if they had been dropped.
-    hidden: u64,
+    /// The first record that is shown. Any before it that are held are hidden.
+    start: u64,
+    /// The records before the last segment.
+    closed: u64,
     full: VecDeque<Segment>,
     /// The segment being filled, which always has room.
     last: Segment,
@@ -52,14 +54,15 @@ impl<'log> Iterator for Scan<'log> {
 
 impl Log {
     /// The first transaction that is still held.
+    #[inline]
     pub fn start(&self) -> TxnId {
-        TxnId(self.dropped.max(self.hidden))
+        TxnId(self.start)
     }
 
     /// The tail: the number that the next transaction will get.
     #[inline]
     pub fn end(&self) -> TxnId {
-        TxnId(self.dropped + (self.full.len() * Segment::CAPACITY + self.last.len()) as u64)
+        TxnId(self.closed + self.last.len() as u64)
     }
 
     /// The record of a transaction, if it is held.
@@ -157,7 +160,10 @@ impl Log {
 
     /// A host must call this before it lends the log to a strategy. Most nodes seldom do, and so save the work.
     pub(crate) fn index_users(&mut self) {
-        let (hidden, end) = (mem::take(&mut self.hidden), self.end());
+        if self.indexed == self.end().0 {
+            return;
+        }
+        let (start, end) = (mem::replace(&mut self.start, self.dropped), self.end());
         let mut users = mem::take(&mut self.users);
         let mut next = TxnId(mem::replace(&mut self.indexed, end.0));
         while let Some(user) = self.next_exchange(next..end) {
@@ -167,7 +173,7 @@ impl Log {
             }
         }
         users.sweep(TxnId(self.dropped));
-        (self.hidden, self.users) = (hidden, users);
+        (self.start, self.users) = (start, users);
     }
 
     /// The operations of all that was ever appended.
@@ -285,13 +291,14 @@ impl Log {
     #[cold]
     fn close(&mut self, time: Time) {
         self.full.push_back(self.last.close(time));
+        self.closed += Segment::CAPACITY as u64;
     }
 
     /// Shows the log as if exactly the records stamped before `time` had been dropped, until the next
     /// call. What has really been dropped stays so.
     pub(crate) fn hide_before(&mut self, time: Time) {
-        self.hidden = 0;
-        self.hidden = self.first_since(time).0;
+        self.start = self.dropped;
+        self.start = self.first_since(time).0;
     }
 
     /// Drops the segments whose records are all stamped before `time`.
@@ -299,6 +306,7 @@ impl Log {
         while self.segment(1).after() < time && self.full.pop_front().is_some() {
             self.dropped += Segment::CAPACITY as u64;
         }
+        self.start = self.start.max(self.dropped);
     }
 }
 

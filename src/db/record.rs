@@ -150,10 +150,10 @@ pub(crate) struct Focus<'a> {
 #[derive(Debug)]
 struct Picked<'a> {
     bulk: &'a BulkRead,
-    /// In order.
-    places: Vec<usize>,
-    /// The reads there, and then the operations after the bulk read.
+    /// Those reads, and then the operations after the bulk read.
     ops: Vec<Op>,
+    /// Of each of those.
+    places: Vec<usize>,
 }
 
 impl<'a> Picked<'a> {
@@ -170,6 +170,7 @@ impl<'a> Picked<'a> {
         places.dedup();
         let reads = places.iter().map(|&place| bulk.op(place));
         let ops = reads.chain(after_bulk.iter().copied()).collect();
+        places.extend((bulk.items.len()..).take(after_bulk.len()));
         Box::new(Self { bulk, places, ops })
     }
 }
@@ -178,13 +179,11 @@ impl Focus<'_> {
     /// The operations, each with its place in the record.
     #[inline(always)]
     pub(crate) fn ops(&self) -> impl Iterator<Item = (usize, &Op)> {
-        let (ops, places, left_out) = match self.bulk.as_deref() {
-            Some(Picked { bulk, places, ops }) => {
-                (&**ops, &**places, bulk.items.len() - places.len())
-            }
-            None => (self.after_bulk, &[][..], 0),
+        let (ops, places) = match self.bulk.as_deref() {
+            Some(Picked { places, ops, .. }) => (&**ops, &**places),
+            None => (self.after_bulk, &[][..]),
         };
-        let place = move |index: usize| places.get(index).copied().unwrap_or(index + left_out);
+        let place = move |index: usize| places.get(index).copied().unwrap_or(index);
         ops.iter()
             .enumerate()
             .map(move |(index, op)| (place(index), op))
@@ -194,7 +193,10 @@ impl Focus<'_> {
     #[inline(always)]
     pub(crate) fn supply_rest(&self, execution: &mut Execution<'_>) {
         if let Some(picked) = &self.bulk {
-            picked.bulk.supply_except(&picked.places, execution);
+            let reads = picked.places.len() - self.after_bulk.len();
+            picked
+                .bulk
+                .supply_except(&picked.places[..reads], execution);
         }
     }
 }

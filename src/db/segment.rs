@@ -335,18 +335,18 @@ impl Segment {
         (places.end < end).then_some(places.end)
     }
 
-    /// The same among the operations of `others`.
+    /// The same among the operations of `others`. It may give the end of the places for none.
     #[inline]
     fn next_other(&self, places: &Range<usize>, items: &ItemSet) -> Option<usize> {
         let start = match self.others_before(places.start) {
             0 => 0,
             other => self.others[other - 1].ops.end as usize,
         };
-        let touches = self.items[start..]
-            .iter()
-            .map(|&(item, place)| (item, place.into()));
-        let mut touches = touches.take_while(|&(_, place)| place < places.end);
-        touches.find_map(|(item, place)| items.contains(item).then_some(place))
+        let ends_search = |&&(item, place): &&(ItemId, u8)| {
+            usize::from(place) >= places.end || items.contains(item)
+        };
+        let &(_, place) = self.items[start..].iter().find(ends_search)?;
+        Some(places.end.min(place.into()))
     }
 
     /// The same among their bulk reads.

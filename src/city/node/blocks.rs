@@ -81,13 +81,14 @@ impl Blocks {
     /// Returns the cause of that hold, if it has no other on the item.
     pub(super) fn release(&mut self, item: ItemId, cause: &Cause) -> Option<Cause> {
         let holds = self.holds.get_mut(item)?;
-        let holder = holds.remove(holds.iter().position(|holder| holder == cause).unwrap_or(0));
-        let last = !holds.contains(&holder);
-        if holds.is_empty() {
+        if holds.len() == 1 {
+            let holder = holds.pop();
             self.holds.remove(item);
             self.free(Obstacle::Item(item));
+            return holder;
         }
-        last.then_some(holder)
+        let holder = holds.remove(holds.iter().position(|holder| holder == cause).unwrap_or(0));
+        (!holds.contains(&holder)).then_some(holder)
     }
 
     pub(super) fn halt(&mut self, cause: &Cause, items: u64) {
@@ -117,7 +118,7 @@ impl Blocks {
     }
 
     /// The transactions that may now try again.
-    pub(super) fn wake(&mut self, now: Time) -> impl Iterator<Item = Task> {
+    pub(super) fn wake(&mut self, now: Time) -> impl ExactSizeIterator<Item = Task> {
         self.freed
             .drain(..)
             .map(move |Waiter { task, since }| Task {

@@ -127,7 +127,10 @@ impl Queue {
     }
 
     /// Gives transactions that were set aside or aborted their places back.
-    pub(super) fn readmit(&mut self, tasks: impl Iterator<Item = Task>) {
+    pub(super) fn readmit(&mut self, tasks: impl ExactSizeIterator<Item = Task>) {
+        if tasks.len() == 0 {
+            return;
+        }
         let mut tasks: Vec<_> = tasks
             .map(|task| delay(task, self.suspended_nanos.wrapping_neg()))
             .collect();

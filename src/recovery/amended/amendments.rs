@@ -1,7 +1,5 @@
 //! What a node knows better than its log.
 
-use std::mem;
-
 use smallvec::SmallVec;
 
 use super::rules::{Rule, Rules};
@@ -24,6 +22,7 @@ pub(super) struct Amended {
 }
 
 impl Amended {
+    #[inline(always)]
     fn as_logged(place: usize, op: &Op) -> Self {
         let before = if let Op::Write { before, .. } = *op {
             before
@@ -80,45 +79,32 @@ impl AmendedRecord {
         found.map_or(Some(logged.value()), |index| self.ops[index].value)
     }
 
+    /// Shows some operations to `revise`, each as logged and as amended. It keeps those to which that gives a
+    /// new version. They must be in order, and include all that have been amended.
     #[inline(always)]
-    pub(super) fn cursor(&mut self) -> Cursor<'_> {
-        Cursor {
-            ops: &mut self.ops,
-            index: 0,
-            is_amended: false,
+    pub(super) fn revise<'a>(
+        &mut self,
+        ops: impl Iterator<Item = (usize, &'a Op)>,
+        mut revise: impl FnMut(&Op, &mut Amended),
+    ) {
+        let (mut earlier, mut added) = (&mut self.ops[..], Vec::new());
+        for (place, logged) in ops {
+            let mut new = None;
+            let amended = match earlier.first() {
+                Some(first) if first.place == place as u32 => earlier.split_off_first_mut(),
+                _ => None,
+            };
+            revise(
+                logged,
+                amended.unwrap_or_else(|| new.insert(Amended::as_logged(place, logged))),
+            );
+            if let Some(new @ Amended { version: 1.., .. }) = new {
+                added.push(new);
+            }
         }
-    }
-}
-
-/// Goes through a record's operations in order. It must come to each that has been amended.
-#[derive(Debug)]
-pub(super) struct Cursor<'a> {
-    ops: &'a mut SmallVec<[Amended; 2]>,
-    /// Where the current operation stands among those, or else belongs.
-    index: usize,
-    is_amended: bool,
-}
-
-impl Cursor<'_> {
-    /// Moves on to the operation that is `logged` at this place. Returns it as amended.
-    #[inline(always)]
-    pub(super) fn move_to(&mut self, place: usize, logged: &Op) -> Amended {
-        self.index += usize::from(self.is_amended);
-        let amended = self
-            .ops
-            .get(self.index)
-            .filter(|op| op.place == place as u32);
-        self.is_amended = amended.is_some();
-        amended.map_or_else(|| Amended::as_logged(place, logged), |amended| *amended)
-    }
-
-    /// Amends the current operation.
-    #[inline(always)]
-    pub(super) fn set(&mut self, amended: Amended) {
-        if mem::replace(&mut self.is_amended, true) {
-            self.ops[self.index] = amended;
-        } else {
-            self.ops.insert(self.index, amended);
+        if !added.is_empty() {
+            self.ops.extend_from_slice(&added);
+            self.ops.sort_by_key(|op| op.place);
         }
     }
 }

@@ -223,57 +223,52 @@ impl Pass {
         amended.verdict = seeds::verdict(seeds).unwrap_or(amended.verdict);
         // Of a bulk read, only the amended and the changed matter.
         let focus = record.focus(self.changed.keys(), amended.places());
-        let (verdict, mut ops) = (amended.verdict, amended.cursor());
         let mut execution = record.execution();
         focus.supply_rest(&mut execution);
+        let (verdict, node) = (amended.verdict, step.node());
         let (mut read_anew, mut executed, mut amendments) = (false, false, 0);
-        for (place, op) in focus.ops() {
-            let old = ops.move_to(place, op);
-            let mut new = old;
-            let incoming = match op {
-                Op::RemoteRead { source, .. } => seeds::supplied(seeds, *source),
+        amended.revise(focus.ops(), |op, amended| {
+            let incoming = match *op {
+                Op::RemoteRead { source, .. } => seeds::supplied(seeds, source),
                 Op::Read { item, .. } | Op::Write { item, .. } => {
-                    self.changed.get(*item).map(|change| change.value)
+                    self.changed.get(item).map(|change| change.value)
                 }
             };
+            let mut is_revised;
             if let Op::Write { item, .. } = *op {
-                new.before = incoming.filter(|_| before_images).unwrap_or(old.before);
-                new.value = match verdict {
+                is_revised = before_images && update(&mut amended.before, incoming);
+                let value = match verdict {
                     Verdict::Reported => None,
-                    Verdict::Undone => new.before,
+                    Verdict::Undone => amended.before,
                     Verdict::Benign if execution.write_is_unknown() => None,
-                    Verdict::Benign if read_anew || old.value.is_none() => {
+                    Verdict::Benign if read_anew || amended.value.is_none() => {
                         executed = true;
                         Some(execution.next_write())
                     }
-                    Verdict::Benign => old.value,
+                    Verdict::Benign => amended.value,
                 };
                 execution.skip_write();
-                if new.value != old.value {
-                    let (value, by, cause) = (new.value, record.id(), cause.clone());
+                if update(&mut amended.value, Some(value)) {
+                    is_revised = true;
+                    let (value, by, cause) = (amended.value, record.id(), cause.clone());
                     self.changed.insert(item, Change { value, by, cause });
                 } else if incoming.is_some() {
                     self.changed.remove(item);
                 }
-                if (new.value, new.before) == (old.value, old.before) {
-                    continue;
-                }
             } else {
-                new.value = incoming.unwrap_or(old.value);
-                match new.value {
+                is_revised = update(&mut amended.value, incoming);
+                read_anew |= is_revised && self.goal == Goal::Redo;
+                match amended.value {
                     Some(value) => execution.read(value),
                     None => execution.read_unknown(),
                 }
-                if incoming.is_none() || new.value == old.value {
-                    continue;
-                }
-                read_anew |= self.goal == Goal::Redo;
             }
-            new.version += 1;
-            ops.set(new);
-            amendments += 1;
-            self.report(record, op, new, &cause, step.node());
-        }
+            if is_revised {
+                amended.version += 1;
+                amendments += 1;
+                self.report(record, op, amended, &cause, node);
+            }
+        });
         step.charge_operations(amendments);
         if executed {
             step.charge_execution(record);
@@ -305,7 +300,7 @@ impl Pass {
         &mut self,
         record: &Record<'_>,
         op: &Op,
-        amended: Amended,
+        amended: &Amended,
         cause: &Cause,
         node: NodeId,
     ) {
@@ -332,4 +327,10 @@ fn row(record: &Record<'_>, amended: &AmendedRecord) -> Row {
         row.enter(op, amended.value(place, op));
     }
     row
+}
+
+/// Gives a value its `new` state, if there is one. Returns whether that has changed it.
+#[inline(always)]
+fn update(value: &mut Option<Value>, new: Option<Option<Value>>) -> bool {
+    new.is_some_and(|new| mem::replace(value, new) != new)
 }

@@ -1,17 +1,21 @@
 //! A map over a few of a database's items, for lookups that nearly always miss.
 
+use std::mem;
+
+use prefetch_index::prefetch_index;
+
 use super::item_set::WORD;
 use super::{ItemId, ItemSet};
 
-/// A set of keys, in which each word that is not zero has a *page* that leads to its items' values.
+/// A set of keys, in which each word leads to its items' values: through a *page* if it has several.
 ///
 /// Items that come in order are neighbours in memory. So a walk through them seldom waits for memory, as
 /// one through a hash map does at each step.
 #[derive(Debug)]
 pub(crate) struct ItemMap<V> {
     keys: ItemSet,
-    /// By word: its page.
-    page_numbers: Vec<u32>,
+    /// By word: its only item's place in `entries`, or else its page.
+    slots: Vec<u32>,
     /// By page, and then by bit: the item's place in `entries`.
     pages: Vec<[u32; WORD]>,
     free_pages: Vec<u32>,
@@ -22,7 +26,7 @@ impl<V> Default for ItemMap<V> {
     fn default() -> Self {
         Self {
             keys: ItemSet::default(),
-            page_numbers: Vec::new(),
+            slots: Vec::new(),
             pages: Vec::new(),
             free_pages: Vec::new(),
             entries: Vec::new(),
@@ -64,26 +68,33 @@ impl<V> ItemMap<V> {
             *held = value;
             return;
         }
-        if !self.keys.has_neighbours(item) {
-            self.open_page(item.index() / WORD);
+        let word = item.index() / WORD;
+        if word >= self.slots.len() {
+            self.slots.resize(word + 1, 0);
+        }
+        if let Some(only) = self.keys.only_bit(word) {
+            self.open_page(word, only);
         }
         self.keys.insert(item);
-        self.set_place(item, self.entries.len());
+        *self.place_mut(item) = self.entries.len() as u32;
         self.entries.push((item, value));
     }
 
     #[inline]
     pub(crate) fn remove(&mut self, item: ItemId) {
-        if !self.keys.remove(item) {
+        if !self.contains(item) {
             return;
         }
         let (place, last) = (self.place(item), self.entries[self.entries.len() - 1].0);
+        *self.place_mut(last) = place as u32;
         self.entries.swap_remove(place);
-        self.set_place(last, place);
-        if !self.keys.has_neighbours(item) {
-            self.free_pages.push(self.page_numbers[item.index() / WORD]);
-        }
-        if self.is_empty() {
+        self.keys.remove(item);
+        let word = item.index() / WORD;
+        if let Some(only) = self.keys.only_bit(word) {
+            let page = self.slots[word];
+            self.slots[word] = self.pages[page as usize][only];
+            self.free_pages.push(page);
+        } else if self.is_empty() {
             self.keys.forget_outline();
         }
     }
@@ -100,24 +111,37 @@ impl<V> ItemMap<V> {
 
     #[inline(always)]
     fn place(&self, item: ItemId) -> usize {
-        let page = self.page_numbers[item.index() / WORD];
-        self.pages[page as usize][item.index() % WORD] as usize
+        let (word, bit) = (item.index() / WORD, item.index() % WORD);
+        let place = match self.keys.only_bit(word) {
+            Some(_) => self.slots[word],
+            None => self.pages[self.slots[word] as usize][bit],
+        };
+        place as usize
     }
 
     #[inline(always)]
-    fn set_place(&mut self, item: ItemId, place: usize) {
-        let page = self.page_numbers[item.index() / WORD];
-        self.pages[page as usize][item.index() % WORD] = place as u32;
+    fn place_mut(&mut self, item: ItemId) -> &mut u32 {
+        let (word, bit) = (item.index() / WORD, item.index() % WORD);
+        match self.keys.only_bit(word) {
+            Some(_) => &mut self.slots[word],
+            None => &mut self.pages[self.slots[word] as usize][bit],
+        }
     }
 
-    fn open_page(&mut self, word: usize) {
-        if word >= self.page_numbers.len() {
-            self.page_numbers.resize(word + 1, 0);
-        }
-        self.page_numbers[word] = self.free_pages.pop().unwrap_or_else(|| {
+    /// For a word that has had `only` one item so far.
+    fn open_page(&mut self, word: usize, only: usize) {
+        let page = self.free_pages.pop().unwrap_or_else(|| {
             self.pages.push([0; WORD]);
             self.pages.len() as u32 - 1
         });
+        self.pages[page as usize][only] = mem::replace(&mut self.slots[word], page);
+    }
+
+    /// Starts to draw the way to an item into the cache.
+    #[inline]
+    pub(crate) fn prefetch(&self, item: ItemId) {
+        self.keys.prefetch(item);
+        prefetch_index(&self.slots, item.index() / WORD);
     }
 }
 

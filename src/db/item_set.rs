@@ -2,6 +2,8 @@
 
 use std::iter;
 
+use prefetch_index::prefetch_index;
+
 use super::ItemId;
 use crate::kernel::prefetch;
 
@@ -40,10 +42,17 @@ impl ItemSet {
         items_of(self.words.iter().copied())
     }
 
-    /// Whether it has any item in the word of this one.
+    /// The bit of the word with this number, if it has exactly one.
     #[inline(always)]
-    pub(super) fn has_neighbours(&self, item: ItemId) -> bool {
-        self.word(item.index() / WORD) != 0
+    pub(super) fn only_bit(&self, number: usize) -> Option<usize> {
+        let word = self.word(number);
+        word.is_power_of_two()
+            .then(|| word.trailing_zeros() as usize)
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self, item: ItemId) {
+        prefetch_index(&self.words, item.index() / WORD);
     }
 
     #[inline]
@@ -142,17 +151,23 @@ impl SparseSet {
         prefetch(&*self.0);
     }
 
-    /// There is none for items that are scattered too widely.
-    pub(super) fn of(mut items: impl Iterator<Item = ItemId>) -> Option<Self> {
+    /// Of the `N` items from each of `firsts` on. There is none if they are scattered too widely.
+    pub(super) fn of<const N: usize>(firsts: impl Iterator<Item = ItemId>) -> Option<Self> {
         let (mut words, mut len) = ([(0, 0); Self::MOST_WORDS], 0);
-        items.try_for_each(|item| {
-            let (number, bit) = (item.index() / WORD, item.index() % WORD);
-            let known = words[..len].iter().rposition(|&(other, _)| other == number);
-            let entry = words.get_mut(known.unwrap_or(len))?;
-            *entry = (number, entry.1 | 1 << bit);
-            len += usize::from(known.is_none());
-            Some(())
-        })?;
+        for first in firsts {
+            let (number, bits) = (
+                first.index() / WORD,
+                ((1u128 << N) - 1) << (first.index() % WORD),
+            );
+            for (number, bits) in [(number, bits as u64), (number + 1, (bits >> WORD) as u64)] {
+                if bits != 0 {
+                    let known = words[..len].iter().rposition(|&(other, _)| other == number);
+                    let entry = words.get_mut(known.unwrap_or(len))?;
+                    *entry = (number, entry.1 | bits);
+                    len += usize::from(known.is_none());
+                }
+            }
+        }
         Some(Self(words[..len].into()))
     }
 }

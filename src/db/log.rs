@@ -16,6 +16,9 @@ use super::users::{UserSearch, Users};
 use super::{BulkRead, Formula, ItemSet, Kind, Op, Record, Source, StoredReading, Tally, TxnId};
 use crate::kernel::{Time, prefetch};
 
+/// Records that are no further apart than this.
+const NEIGHBOURS: u64 = 4;
+
 /// Every transaction of a node, in commit order.
 ///
 /// A record never changes. A simulation may be told to drop those that no recovery can reach.
@@ -98,11 +101,19 @@ impl Log {
     }
 
     /// Starts to draw some records into the cache. Their waits for memory then overlap.
-    pub(crate) fn prefetch(&self, ids: &[TxnId]) {
-        let held = ids
-            .iter()
-            .filter(|id| (self.start()..self.end()).contains(id));
-        Segment::prefetch(&Vec::from_iter(held.map(|&id| self.locate(id))));
+    pub(crate) fn prefetch(&self, ids: impl IntoIterator<Item = TxnId>) {
+        let (ids, mut last) = (ids.into_iter(), None);
+        let mut places = Vec::with_capacity(ids.size_hint().0);
+        for id in ids.filter(|id| (self.start()..self.end()).contains(id)) {
+            // The processor follows a run of neighbours by itself.
+            if last
+                .replace(id)
+                .is_none_or(|last| last.0.abs_diff(id.0) > NEIGHBOURS)
+            {
+                places.push(self.locate(id));
+            }
+        }
+        Segment::prefetch(&places);
     }
 
     /// The same for what a new reading needs first, and then for the room that it will take.

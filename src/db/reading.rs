@@ -31,7 +31,7 @@ impl StoredReading {
     }
 
     #[inline]
-    pub(super) fn items_from(latest: ItemId) -> [ItemId; Self::ITEMS] {
+    fn items_from(latest: ItemId) -> [ItemId; Self::ITEMS] {
         [0, 1, 2].map(|places| latest.offset(places))
     }
 

@@ -363,7 +363,7 @@ impl Segment {
             [places.start, places.end].map(|place| place - self.others_before(place));
         let latest = |row| ItemId(self.readings.get(row, LATEST) as u32);
         let rows = 0..self.len() - self.others.len();
-        let stored = || SparseSet::of(rows.map(latest).flat_map(StoredReading::items_from));
+        let stored = || SparseSet::of::<{ StoredReading::ITEMS }>(rows.map(latest));
         if self.len() == Self::CAPACITY
             && let Some(stored) = self.items_stored.get_or_init(stored)
             && !items.meets(stored)

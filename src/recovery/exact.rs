@@ -49,7 +49,7 @@ pub(super) struct Exact {
     amendments: Amendments,
     inbox: Inbox,
     outbox: Outbox,
-    round: Option<Round>,
+    round: Option<Box<Round>>,
     /// Of the assessment that is running.
     cordon: Cordon,
     rounds: u64,
@@ -76,7 +76,7 @@ impl Exact {
     }
 
     /// The round that the next alert or message calls for, unless it changes nothing.
-    fn begin(&mut self, step: &mut Step<'_, Revisions>) -> Option<Round> {
+    fn begin(&mut self, step: &mut Step<'_, Revisions>) -> Option<Box<Round>> {
         let news = self.inbox.take(step)?;
         self.amendments.forget_before(step.log().start());
         let mut agenda = Agenda::default();
@@ -86,11 +86,15 @@ impl Exact {
             self.cordon = Cordon::raise(first, step);
         }
         self.rounds += 1;
-        Some(agenda.in_two_passes(self.search))
+        Some(Box::new(agenda.in_two_passes(self.search)))
     }
 
     /// Gives a round's pass one slice. Returns what is left of the round.
-    fn advance(&mut self, mut round: Round, step: &mut Step<'_, Revisions>) -> Option<Round> {
+    fn advance(
+        &mut self,
+        mut round: Box<Round>,
+        step: &mut Step<'_, Revisions>,
+    ) -> Option<Box<Round>> {
         let progress = round.pass.advance(&mut self.amendments, step);
         step.work_for(&round.pass.cause);
         if progress.is_continue() {
@@ -113,7 +117,9 @@ impl Exact {
             mem::take(&mut self.cordon).replace(&damaged, step);
             step.assessed();
         }
-        round.conclude(self.rounds, &mut self.outbox, step)
+        round
+            .conclude(self.rounds, &mut self.outbox, step)
+            .map(Box::new)
     }
 }
 

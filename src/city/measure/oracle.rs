@@ -63,6 +63,11 @@ impl Oracle {
             .unwrap_or(Truth::same_as(real))
     }
 
+    #[inline]
+    pub(crate) fn prefetch(&self, item: ItemId) {
+        self.truths.prefetch(item);
+    }
+
     pub(crate) fn wrong_items(&self) -> u64 {
         self.wrong
     }

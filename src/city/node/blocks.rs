@@ -49,6 +49,11 @@ impl Blocks {
         self.holds.contains(item)
     }
 
+    #[inline]
+    pub(super) fn prefetch(&self, item: ItemId) {
+        self.holds.prefetch(item);
+    }
+
     pub(super) fn is_halted(&self) -> bool {
         self.halt.is_some()
     }

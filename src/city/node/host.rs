@@ -140,6 +140,8 @@ impl Node {
         for command in &commands {
             if let Command::Block(item) | Command::Repair(item, _) = command {
                 prefetch_index(&self.database, item.index());
+                self.oracle.prefetch(*item);
+                self.blocks.prefetch(*item);
             }
         }
         let mut messages = Vec::new();

@@ -292,6 +292,7 @@ impl Node {
     }
 
     /// What an item would hold without the attacks.
+    #[inline]
     pub(super) fn attack_free(&self, item: ItemId) -> Value {
         self.oracle
             .truth(item, self.database[item.index()])

@@ -47,7 +47,7 @@ impl Agenda {
                 .push(seed(txn, Finding::Verdict(Verdict::Undone)));
             step.undone(txn);
         }
-        log.prefetch(&news.users);
+        log.prefetch(news.users.iter().copied());
         amendments.prefetch(&news.users);
         for (source, user) in iter::zip(news.revised, news.users) {
             let held = amendments.remote_value(&log.record(user), source);

@@ -51,7 +51,7 @@ impl Assessment {
         step.charge_lookups(sources.len());
         let mut users = step.log().search_users();
         let assessment = Self::starting_at(sources.iter().flat_map(|&source| users.of(source)));
-        step.log().prefetch(&assessment.origins);
+        step.log().prefetch(assessment.origins.iter().copied());
         Self {
             received: sources.iter().copied().collect(),
             ..assessment
@@ -138,7 +138,7 @@ impl Assessment {
                 && seen.insert(item)
             {
                 audit.written.push(Written {
-                    op,
+                    op: op as u32,
                     item,
                     value: before,
                 });
@@ -155,7 +155,7 @@ impl Assessment {
         node: NodeId,
         reader: NodeId,
     ) {
-        for (op, logged) in record.ops().iter().enumerate() {
+        for (op, logged) in (0..).zip(record.ops()) {
             if let Op::Read { item, .. } = *logged
                 && self.damaged.contains(item)
             {
@@ -168,11 +168,7 @@ impl Assessment {
                     txn: record.id(),
                     item,
                 };
-                self.table
-                    .readers
-                    .entry(reader)
-                    .or_default()
-                    .push((source, None));
+                self.table.readers.entry(reader).push((source, None));
             }
         }
     }
@@ -180,6 +176,7 @@ impl Assessment {
     /// Spreads damage to the writes that follow an invalid read; any other write refreshes its item.
     fn updating(&mut self, record: &Record<'_>, audit: &mut AuditRecord) {
         for (op, &logged) in record.focus(self.damaged.keys(), iter::empty()).ops() {
+            let op = op as u32;
             let invalid = match logged {
                 Op::Read { item, .. } => self.damaged.contains(item),
                 Op::RemoteRead { source, .. } => self.received.contains(&source),
@@ -209,6 +206,7 @@ impl Assessment {
     }
 
     /// Adds an item to DI_L if it is not there.
+    #[inline]
     fn list(&mut self, item: ItemId, by: TxnId) {
         if !self.damaged.contains(item) {
             self.damaged.insert(item, by);
@@ -241,7 +239,7 @@ impl Assessment {
     pub(super) fn conclude(self, round: u64, step: &mut Step<'_, Message>) -> Repair {
         let damaged: Vec<_> = self.damaged.iter().map(|(item, _)| item).collect();
         self.cordon.unwrap_or_default().replace(&damaged, step);
-        for (&reader, entries) in &self.table.readers {
+        for (reader, entries) in self.table.readers.iter() {
             let sources = entries.iter().map(|&(source, _)| source).collect();
             step.send(reader, Message::DamagedItems(round, sources), entries.len());
         }

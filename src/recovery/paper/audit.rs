@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
-use crate::db::{ItemId, Log, NodeId, Record, Source, TxnId, Value};
+use crate::db::{ItemId, Log, NodeId, NodeMap, Record, Source, TxnId, Value};
 use crate::recovery::tables::Row;
 
 /// DA_Table: the transactions that damage touched, in log order.
@@ -15,7 +15,7 @@ pub(super) struct DamageAuditTable {
     pub cells: u64,
     /// The Fog ID column, turned round: the invalid reads made for each other node.
     /// They are the DITs or, once repaired, the VITs.
-    pub readers: BTreeMap<NodeId, Vec<(Source, Option<Value>)>>,
+    pub readers: NodeMap<Vec<(Source, Option<Value>)>>,
 }
 
 /// One transaction's cells, in the order of its operations.
@@ -25,7 +25,7 @@ pub(super) struct DamageAuditTable {
 pub(super) struct AuditRecord {
     pub txn: TxnId,
     pub malicious: bool,
-    pub written: SmallVec<[Written; 1]>,
+    pub written: SmallVec<[Written; 2]>,
     pub invalid: SmallVec<[InvalidRead; 1]>,
 }
 
@@ -33,7 +33,7 @@ pub(super) struct AuditRecord {
 #[derive(Debug)]
 pub(super) struct Written {
     /// Its place among the transaction's operations.
-    pub op: usize,
+    pub op: u32,
     pub item: ItemId,
     pub value: Value,
 }
@@ -42,11 +42,19 @@ pub(super) struct Written {
 #[derive(Debug)]
 pub(super) struct InvalidRead {
     /// Its place among the transaction's operations.
-    pub op: usize,
+    pub op: u32,
     pub corrected: Option<Value>,
 }
 
 impl DamageAuditTable {
+    /// The DITs or the VITs, as the paper prints them.
+    pub(super) fn sent(&self) -> BTreeMap<NodeId, Vec<(Source, Option<Value>)>> {
+        let readers = self.readers.iter();
+        readers
+            .map(|(reader, entries)| (reader, entries.clone()))
+            .collect()
+    }
+
     /// The table as the paper prints it.
     pub(super) fn rows(&self, log: &Log) -> Vec<Row> {
         self.records
@@ -77,7 +85,7 @@ impl AuditRecord {
         let mut row = Row::of(&record);
         let mut written = self.written.iter().peekable();
         let mut invalid = self.invalid.iter().peekable();
-        for (index, op) in record.ops().iter().enumerate() {
+        for (index, op) in (0..).zip(record.ops()) {
             if let Some(written) = written.next_if(|cell| cell.op == index) {
                 row.enter(op, Some(written.value));
             } else if let Some(read) = invalid.next_if(|cell| cell.op == index) {

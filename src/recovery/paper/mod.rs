@@ -160,8 +160,7 @@ impl Paper {
             }
             Stage::Assessing(assessment) => {
                 step.show(|| {
-                    let (rows, sent) =
-                        (assessment.table.rows(log), assessment.table.readers.clone());
+                    let (rows, sent) = (assessment.table.rows(log), assessment.table.sent());
                     tables(Phase::Assessment, rows, assessment.damage_list(), sent)
                 });
                 round.stage = Stage::Repairing(assessment.conclude(number, step));
@@ -180,14 +179,7 @@ impl Paper {
                 }
                 let table = &repair.table;
                 self.cells -= table.cells;
-                step.show(|| {
-                    tables(
-                        Phase::Recovery,
-                        table.rows(log),
-                        Vec::new(),
-                        table.readers.clone(),
-                    )
-                });
+                step.show(|| tables(Phase::Recovery, table.rows(log), Vec::new(), table.sent()));
                 if let Some(origin) = origin {
                     self.values.remove(&origin);
                 }

@@ -7,9 +7,11 @@
 
 use std::ops::ControlFlow;
 
+use rustc_hash::FxBuildHasher;
+
 use super::audit::{AuditRecord, DamageAuditTable};
 use super::{Message, ValidItems};
-use crate::db::{ItemId, ItemMap, ItemSet, Op, Record, Source, TxnId, Value};
+use crate::db::{ItemId, ItemMap, ItemSet, NodeMap, Op, Record, Source, TxnId, Value};
 use crate::recovery::Step;
 
 /// The correction of a DA_Table, and then of the database.
@@ -30,7 +32,7 @@ pub(super) struct Repair {
 
 impl Repair {
     pub(super) fn new(mut table: DamageAuditTable, damaged: Vec<ItemId>, tail: TxnId) -> Self {
-        table.readers.clear();
+        table.readers = NodeMap::default();
         let mut unmodified = ItemSet::default();
         damaged.iter().for_each(|&item| _ = unmodified.insert(item));
         Self {
@@ -53,6 +55,8 @@ impl Repair {
         let records = self.corrected..self.table.records.len().min(self.corrected + step.slice());
         if !records.is_empty() {
             self.corrected = records.end;
+            let rows = &self.table.records[records.clone()];
+            step.log().prefetch(rows.iter().map(|row| row.txn));
             for index in records {
                 self.correct(index, received, step);
             }
@@ -102,7 +106,7 @@ impl Repair {
         step.charge_operations(audit.invalid.len() + audit.written.len());
         if let Some(reader) = record.reader() {
             let entries = audit.invalid.iter().filter_map(|read| {
-                let item = record.ops()[read.op].item()?;
+                let item = record.ops()[read.op as usize].item()?;
                 Some((
                     Source {
                         node: step.node(),
@@ -112,26 +116,21 @@ impl Repair {
                     read.corrected,
                 ))
             });
-            self.table
-                .readers
-                .entry(reader)
-                .or_default()
-                .extend(entries);
+            self.table.readers.entry(reader).extend(entries);
         } else {
             step.charge_execution(&record);
         }
     }
 
     fn send_valid_items(&self, round: u64, step: &mut Step<'_, Message>) {
-        for (&reader, entries) in &self.table.readers {
-            let values = entries
-                .iter()
-                .filter_map(|&(source, value)| Some((source, value?)));
-            step.send(
-                reader,
-                Message::ValidItems(round, values.collect()),
-                entries.len(),
+        for (reader, entries) in self.table.readers.iter() {
+            let mut values = ValidItems::with_capacity_and_hasher(entries.len(), FxBuildHasher);
+            values.extend(
+                entries
+                    .iter()
+                    .filter_map(|&(source, value)| Some((source, value?))),
             );
+            step.send(reader, Message::ValidItems(round, values), entries.len());
         }
     }
 
@@ -159,13 +158,14 @@ fn recalculate(
 ) {
     let focus = record.focus(
         &ItemSet::default(),
-        audit.invalid.iter().map(|cell| cell.op),
+        audit.invalid.iter().map(|cell| cell.op as usize),
     );
     let mut execution = record.execution();
     focus.supply_rest(&mut execution);
     let mut invalid = audit.invalid.iter_mut().peekable();
     let mut written = audit.written.iter_mut().peekable();
-    for (index, op) in focus.ops() {
+    for (place, op) in focus.ops() {
+        let index = place as u32;
         if op.is_write() {
             if let Some(cell) = written.next_if(|cell| cell.op == index) {
                 cell.value = execution.write();

@@ -78,7 +78,7 @@ impl Rewrite {
             log.next_exchange(txn.next()..end)
         });
         let exchanges: Vec<_> = exchanges.collect();
-        log.prefetch(&exchanges);
+        log.prefetch(exchanges.iter().copied());
         for txn in exchanges {
             let record = log.record(txn);
             if let Some(reader) = record.reader() {

@@ -146,8 +146,14 @@ fn rollback(peer: Peer<'_>) -> Result<()> {
 fn metro(_: Peer<'_>) -> Result<()> {
     let metro = |name: &str| Run::shipped(&format!("metro.toml, {name}"), "metro.toml");
     let mut runs = vec![metro("no attacks")?.set("attacks.rate", "0/h")];
-    for strategy in ["exact", "paper", "indexed", "local_rollback", "rollback"] {
-        runs.push(metro(&format!("`{strategy}`"))?.set("recovery.strategy", strategy));
+    for rate in [6, 256] {
+        for strategy in ["exact", "paper", "indexed", "local_rollback", "rollback"] {
+            let run = metro(&format!("`{strategy}`, {rate} attacks an hour"))?;
+            runs.push(
+                run.set("recovery.strategy", strategy)
+                    .set("attacks.rate", format!("{rate}/h")),
+            );
+        }
     }
     table(runs)
 }
@@ -198,7 +204,7 @@ fn table(runs: impl IntoIterator<Item = Run>) -> Result<()> {
 }
 
 fn print(runs: &[Run], unit: &str, seconds: fn(&Cost) -> f64) -> Result<()> {
-    let costs = compare(runs.len(), 15.0, |index| runs[index].execute(|_| 0))?;
+    let costs = compare(runs.len(), 40.0, |index| runs[index].execute(|_| 0))?;
     head(&["", unit, "× the first", "Peak MiB"]);
     for (Run { name, .. }, cost) in runs.iter().zip(&costs) {
         let (time, first) = (seconds(cost), seconds(&costs[0]));

@@ -45,6 +45,7 @@ impl History {
             let lifetimes = (0..meters).map(|meter| read(3 * meter + 3));
             history.commit(0, &mut Vec::from_iter(lifetimes.chain([write(0)])));
         }
+        history.log.index_users();
         history
     }
 

@@ -1,7 +1,7 @@
 //! The event loop. It hands each event to the part of the city that it concerns, and what that part
 //! returns to the next.
 
-use std::ops::{Add, Range};
+use std::ops::{Add, ControlFlow};
 
 use slab::Slab;
 
@@ -21,6 +21,9 @@ use crate::scenario::settings::Settings;
 
 /// The events between two rounds of housekeeping, for each fog node.
 const EVENTS_PER_NODE_AND_ROUND: u64 = 512;
+
+/// How many readings ahead an account is drawn into the cache. Its node must come before that.
+const READINGS_AHEAD: usize = 10;
 
 /// What travels between fog nodes.
 #[derive(Debug)]
@@ -102,23 +105,10 @@ impl<'run> City<'run> {
 
         while !self.history.as_ref().is_some_and(History::has_failed) {
             for _ in 0..EVENTS_PER_NODE_AND_ROUND * self.nodes.len() as u64 {
-                let popped = match self.workload.meters.arrivals.first() {
-                    Some((moment, reading)) => {
-                        let Some(popped) = self.events.pop_before(moment) else {
-                            self.workload.meters.arrived(&self.layout);
-                            self.prefetch_for_readings();
-                            self.reading_arrives(reading.account, reading.amount, moment.time);
-                            continue;
-                        };
-                        Some(popped)
-                    }
-                    None => self.events.pop(),
-                };
-                let Some((now, event)) = popped else {
+                if self.step().is_break() {
                     self.catch_up();
                     return progress(1.0);
-                };
-                self.handle(event, now);
+                }
             }
             let now = self.events.now().time;
             self.trim_logs(now);
@@ -126,13 +116,33 @@ impl<'run> City<'run> {
         }
     }
 
+    /// Handles the next event, which is either in the queue or the arrival of a reading.
+    #[inline(always)]
+    fn step(&mut self) -> ControlFlow<()> {
+        let arrival = self.workload.meters.arrivals.first();
+        let queued = match arrival {
+            Some((moment, _)) => self.events.pop_before(moment),
+            None => self.events.pop(),
+        };
+        if let Some((now, event)) = queued {
+            self.handle(event, now);
+        } else if let Some((_, reading)) = arrival {
+            self.workload.meters.arrived(&self.layout);
+            self.prefetch_for_readings();
+            self.reading_arrives(reading.account, reading.amount, reading.time);
+        } else {
+            return ControlFlow::Break(());
+        }
+        ControlFlow::Continue(())
+    }
+
     #[inline(always)]
     fn prefetch_for_readings(&self) {
         let arrivals = &self.workload.meters.arrivals;
-        if let Some(later) = arrivals.ahead(20) {
+        if let Some(later) = arrivals.ahead(2 * READINGS_AHEAD) {
             self.nodes[later.account.node.index()].prefetch_early();
         }
-        if let Some(soon) = arrivals.ahead(10) {
+        if let Some(soon) = arrivals.ahead(READINGS_AHEAD) {
             self.nodes[soon.account.node.index()].prefetch(soon.account);
         }
     }
@@ -149,17 +159,6 @@ impl<'run> City<'run> {
             self.nodes
                 .iter_mut()
                 .for_each(|node| node.log.drop_before(horizon));
-        }
-        self.conceal(0..self.nodes.len(), now);
-    }
-
-    /// Shows these nodes' strategies as much of their logs as they may now see.
-    fn conceal(&mut self, nodes: Range<usize>, now: Time) {
-        if self.retention == Retention::Concealed {
-            let horizon = self.ids.known_horizon(now);
-            self.nodes[nodes]
-                .iter_mut()
-                .for_each(|node| node.log.hide_before(horizon));
         }
     }
 
@@ -302,11 +301,17 @@ impl<'run> City<'run> {
         &mut self,
         id: NodeId,
         now: Time,
-        act: impl FnOnce(&mut Node, Planner<'_>) -> Option<Time>,
+        act: impl FnOnce(&mut Node, &Planner<'_>) -> Option<Time>,
     ) {
-        let planner = |job, plan: &mut Plan| match job {
+        let plan = |job, plan: &mut Plan| match job {
             Job::Attack(index) => self.ids.incidents[index as usize].plan(plan),
             job => self.workload.plan(job, id, &self.layout, now, plan),
+        };
+        let horizon =
+            || (self.retention == Retention::Concealed).then(|| self.ids.known_horizon(now));
+        let planner = Planner {
+            plan: &plan,
+            horizon: &horizon,
         };
         if let Some(end) = act(&mut self.nodes[id.index()], &planner) {
             self.events.schedule(end, Event::Done(id));
@@ -326,7 +331,6 @@ impl<'run> City<'run> {
             Job::Alert(alert) => {
                 let (malicious, cause) = self.ids.alerts.open(alert);
                 node.tell(now, |strategy| strategy.on_alert(malicious, cause));
-                self.conceal(id.index()..id.index() + 1, now);
             }
             Job::Message(key) => {
                 let RecoveryMessage {
@@ -336,7 +340,6 @@ impl<'run> City<'run> {
                     ..
                 } = self.messages.remove(key as usize);
                 node.tell(now, |strategy| strategy.on_parcel(from, parcel, cause));
-                self.conceal(id.index()..id.index() + 1, now);
             }
             Job::Turn => {
                 for message in node.end_turn(now, &mut self.tally, &mut self.ids.alerts) {

@@ -162,3 +162,71 @@ impl fmt::Debug for Simulation<'_> {
             .finish_non_exhaustive()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::cell::RefCell;
+
+    use super::*;
+    use crate::db::{NodeId, TxnId};
+    use crate::kernel::ShortCut;
+    use crate::recovery::{Cause, Step};
+
+    thread_local! {
+        static STARTS: RefCell<Vec<(usize, TxnId)>> = const { RefCell::new(Vec::new()) };
+    }
+
+    /// Takes many long turns for each alert, and notes where its log starts in each.
+    #[derive(Default)]
+    struct Onlooker(Vec<(usize, Cause)>);
+
+    impl Strategy for Onlooker {
+        type Message = ();
+
+        fn alert(&mut self, _: &[TxnId], cause: Cause) {
+            self.0.push((100, cause));
+        }
+
+        fn receive(&mut self, _: NodeId, (): (), _: Cause) {}
+
+        fn has_work(&self) -> bool {
+            !self.0.is_empty()
+        }
+
+        fn step(&mut self, step: &mut Step<'_, ()>) {
+            step.charge_lookups(100_000);
+            self.0[0].0 -= 1;
+            STARTS.with_borrow_mut(|starts| starts.push((self.0[0].0, step.log().start())));
+            self.0.retain(|&(turns, _)| turns > 0);
+        }
+    }
+
+    #[test]
+    fn a_concealed_log_starts_later_from_the_first_turn_after_the_older_alert_has_closed() {
+        let scenario = Scenario::from_toml(
+            "duration = '20min'
+            attacks.rate = '0/h'
+            attacks.scripted = [
+                { at = '1min', node = 'pub1', item = 'electricity.area_total', add = 1, ids_delay = '9min' },
+                { at = '9min', node = 'pub2', item = 'electricity.area_total', add = 1, ids_delay = '110.5s' },
+            ]",
+        );
+        let scenario = scenario.unwrap();
+        let starts = || {
+            let mut simulation = Simulation::new(&scenario)
+                .unwrap()
+                .strategy("onlooker", Onlooker::default);
+            simulation.retention = Retention::Concealed;
+            simulation.run().unwrap();
+            STARTS.take()
+        };
+        let seen = starts();
+        assert_eq!(seen, ShortCut::StoreEarly.without(starts));
+        // Both nodes take turns for a while, and pub1 is done first.
+        let closes = seen.iter().position(|&(left, _)| left == 0).unwrap();
+        let (before, after) = (seen[closes - 1], &seen[closes + 1..]);
+        assert_eq!(before.0, after[0].0 + 1, "two turns of pub2 in a row");
+        assert!(before.1 < after[0].1, "{seen:?}");
+        assert!(after.iter().all(|&(_, start)| start == after[0].1));
+    }
+}

@@ -80,7 +80,7 @@ impl ItemSet {
             self.words.resize(number + 1, 0);
         }
         self.words[number] |= 1 << (item.index() % WORD);
-        self.outline = self.outline.and(Outline::of(item));
+        self.outline = self.outline.union(Outline::of(item));
         is_new
     }
 
@@ -129,7 +129,7 @@ impl Outline {
     }
 
     #[inline(always)]
-    pub(super) fn and(self, other: Self) -> Self {
+    pub(super) fn union(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
 

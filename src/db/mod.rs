@@ -18,14 +18,11 @@ mod item_map;
 mod item_set;
 mod log;
 mod node_map;
-mod number_table;
 mod op;
 mod reading;
 mod record;
-mod segment;
 mod tally;
 mod txn_map;
-mod users;
 
 pub(crate) use bulk::{BulkRead, ItemList};
 pub use execution::Execution;

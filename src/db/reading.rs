@@ -21,7 +21,7 @@ impl StoredReading {
     #[inline(always)]
     pub(crate) fn outline(&self) -> Outline {
         let [first, .., last] = Self::items_from(self.latest);
-        Outline::of(first).and(Outline::of(last))
+        Outline::of(first).union(Outline::of(last))
     }
 
     /// Whether it reads or writes one of `items`.

@@ -135,10 +135,11 @@ impl<E: Copy> EventQueue<E> {
         };
         let popped = self.front.pop_if(is_due);
         self.now = popped.map_or(limit, |next| next.time);
+        debug_assert!(self.wheel.base <= self.now);
         popped.map(|next| (self.now(), next.event))
     }
 
-    /// Copies of some events that are about to be popped, so that what they need can be drawn into the cache.
+    /// Copies of some events that [`pop_before`](Self::pop_before) will soon give, so that what they need can be drawn into the cache.
     #[inline]
     pub(crate) fn take_imminent(&mut self) -> Option<impl Iterator<Item = E>> {
         (!self.imminent.is_empty()).then(|| self.imminent.drain(..).map(|entry| entry.event))
@@ -164,7 +165,7 @@ impl<E: Copy> EventQueue<E> {
             }
             self.wheel.open(index, begins);
             let slot = &mut self.wheel.slots[index];
-            if IMMINENT.contains(&slot.len()) {
+            if limit < u64::MAX && IMMINENT.contains(&slot.len()) {
                 self.imminent.clone_from(slot);
             }
             if slot.len() <= SORT_LIMIT {
@@ -179,7 +180,7 @@ impl<E: Copy> EventQueue<E> {
             }
             let mut crowd = mem::take(slot);
             let time = crowd[0].time;
-            let simultaneous = crowd.iter().all(|entry| entry.time == time);
+            let simultaneous = time <= limit && crowd.iter().all(|entry| entry.time == time);
             if simultaneous {
                 self.front.extend(crowd.drain(..).rev());
                 self.wheel.base = time;
@@ -344,7 +345,13 @@ mod tests {
                         }
                     } else if rng.random_bool(0.3) {
                         let delay = rng.random::<u64>().unbounded_shr(64 - narrowest);
-                        let limit = queue.now() + Span::from_nanos(delay);
+                        let limit = match heap.peek().filter(|_| rng.random()) {
+                            Some(next) => {
+                                Time::from_nanos(next.0.0.as_nanos().saturating_sub(delay))
+                                    .max(queue.now())
+                            }
+                            None => queue.now() + Span::from_nanos(delay),
+                        };
                         let ties = rng.random_range(0..=sequence);
                         let is_due = heap.peek().is_some_and(|next| next.0 < (limit, ties));
                         let expected = is_due.then(|| heap.pop().unwrap().0);
@@ -360,6 +367,18 @@ mod tests {
             }
             assert_eq!(queue.pop(), None);
         }
+    }
+
+    #[test]
+    fn a_crowd_just_after_a_limit_keeps_its_place() {
+        let (mut queue, at) = (EventQueue::new(), Time::from_nanos);
+        (1..50).for_each(|number| queue.schedule(at(6_000), number));
+        assert_eq!(queue.pop_before(at(5_000), |_| true), None);
+        queue.schedule(at(6_001), 51);
+        queue.schedule(at(6_000), 50);
+        queue.schedule(at(5_500), 0);
+        let popped = std::iter::from_fn(|| queue.pop()).map(|(_, number)| number);
+        assert_eq!(Vec::from_iter(popped), Vec::from_iter(0..=51));
     }
 
     #[test]

@@ -67,7 +67,12 @@ impl<'node, M: 'static> Step<'node, M> {
 
     /// Whether the transaction that asked for this value has yet to commit.
     pub fn awaits(&self, source: Source) -> bool {
-        self.view.live && self.view.log.users(source).is_empty()
+        self.is_awaited(self.view.log.users(source))
+    }
+
+    /// The same for a value that has these `users`.
+    pub(super) fn is_awaited(&self, users: &[TxnId]) -> bool {
+        self.view.live && users.is_empty()
     }
 
     /// Credits this turn, with all that it blocks and sends, to `cause`.

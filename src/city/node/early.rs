@@ -20,13 +20,14 @@ use crate::kernel::{ShortCut, Span, Time, prefetch};
 pub(super) struct Early {
     /// Whether the node is at rest: up and idle, with nothing blocked and no time owed.
     is_allowed: bool,
-    /// Of the items that the oracle follows.
+    /// The outline of the items that the oracle follows.
     followed: Outline,
-    /// Of a reading that adds to the day's total, and of one that opens it.
+    /// The cost of a reading that adds to the day's total, and of one that opens it.
     costs: [Span; 2],
-    /// The same.
+    /// How many there have been of each of those.
     counts: [u64; 2],
     last_opens_day: bool,
+    /// When the processor is done with the last of them.
     last_ends: Moment,
 }
 
@@ -67,7 +68,8 @@ impl Node {
     }
 
     /// Tells the processor of the readings that were stored early. If the last has not ended yet, its end
-    /// becomes an event. This must come before all else that is done to the node, or asked of its processor.
+    /// becomes an event. This must come before a job arrives or ends, before the node goes down, and before
+    /// the processor's time or transactions are read.
     #[inline]
     pub(crate) fn catch_up(&mut self, events: &mut Events) {
         let early = &mut self.early;

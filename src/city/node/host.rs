@@ -83,8 +83,12 @@ impl Node {
         self.host.offer_turn(&mut self.processor, now);
     }
 
-    /// Lets the strategy work out its turn. Returns how long that takes.
-    pub(super) fn begin_turn(&mut self) -> Span {
+    /// Lets the strategy work out its turn. Its log starts at `horizon`, if there is one.
+    /// Returns how long the turn takes.
+    pub(super) fn begin_turn(&mut self, horizon: Option<Time>) -> Span {
+        if let Some(horizon) = horizon {
+            self.log.hide_before(horizon);
+        }
         self.log.index_users();
         let host = &mut self.host;
         let slice = host.settings.slice as usize;

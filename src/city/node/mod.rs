@@ -40,8 +40,13 @@ use crate::kernel::{Span, Time, prefetch};
 use crate::recovery::host::Responder;
 use crate::scenario::settings::Settings;
 
-/// Fills in what a transaction, other than a reading, would read and write if it started now.
-pub(super) type Planner<'a> = &'a dyn Fn(Job, &mut Plan);
+/// What the city tells a node about a job that is to start now.
+pub(super) struct Planner<'a> {
+    /// Fills in what a transaction, other than a reading, would read and write.
+    pub plan: &'a dyn Fn(Job, &mut Plan),
+    /// The time before which the log is hidden from a turn, if any of it is.
+    pub horizon: &'a dyn Fn() -> Option<Time>,
+}
 
 /// A pub_fog or a usc_fog. Its fields stand in the order of how often they are needed.
 #[repr(C)]
@@ -94,7 +99,7 @@ impl Node {
 
     /// Takes a job. Returns when it will end, if it starts at once.
     #[inline]
-    pub(super) fn submit(&mut self, job: Job, now: Time, planner: Planner<'_>) -> Option<Time> {
+    pub(super) fn submit(&mut self, job: Job, now: Time, planner: &Planner<'_>) -> Option<Time> {
         let task = self.processor.admit(job, now);
         if self.sets_aside(task, now, planner) {
             None
@@ -108,7 +113,7 @@ impl Node {
 
     /// Starts the first queued job that can run, if the processor is free. Returns when it will end.
     #[inline]
-    pub(super) fn dispatch(&mut self, now: Time, planner: Planner<'_>) -> Option<Time> {
+    pub(super) fn dispatch(&mut self, now: Time, planner: &Planner<'_>) -> Option<Time> {
         while self.processor.is_free() {
             if self.blocks.is_halted() {
                 self.processor.queue.suspend(now);
@@ -126,7 +131,7 @@ impl Node {
 
     /// Makes a task wait if it reads a blocked item. Returns whether it does.
     #[inline]
-    fn sets_aside(&mut self, task: Task, now: Time, planner: Planner<'_>) -> bool {
+    fn sets_aside(&mut self, task: Task, now: Time, planner: &Planner<'_>) -> bool {
         if self.blocks.is_empty() || !task.job.is_transaction() {
             return false;
         }
@@ -136,7 +141,7 @@ impl Node {
             self.blocks.obstacle(|held| plan::first_read(&ops, held))
         } else {
             self.blocks.obstacle(|held| {
-                planner(task.job, &mut self.trial);
+                (planner.plan)(task.job, &mut self.trial);
                 self.trial.first_read(held)
             })
         };
@@ -146,7 +151,7 @@ impl Node {
     }
 
     #[inline]
-    fn start(&mut self, task: Task, now: Time, planner: Planner<'_>) -> Time {
+    fn start(&mut self, task: Task, now: Time, planner: &Planner<'_>) -> Time {
         let cost = match task.job {
             Job::Reading { account, .. } => {
                 // After a wait in the queue, it has left the cache again.
@@ -155,9 +160,9 @@ impl Node {
                 self.costs.of_reading(self.opens_day)
             }
             Job::Alert(_) | Job::Message(_) => self.costs.of_message(),
-            Job::Turn => self.begin_turn(),
+            Job::Turn => self.begin_turn((planner.horizon)()),
             job => {
-                planner(job, &mut self.plan);
+                (planner.plan)(job, &mut self.plan);
                 self.plan.prefetch(&self.database);
                 self.log.prefetch_tails();
                 self.costs.of_transaction(self.plan.footprint())
@@ -311,7 +316,7 @@ impl Node {
     /// The same for the node itself, and any other transaction.
     #[inline]
     pub(super) fn prefetch_all(&self) {
-        self.log.prefetch_last();
+        prefetch(&self.log);
         prefetch(&self.processor);
         prefetch(&self.costs);
         prefetch(&self.plan);
@@ -343,7 +348,7 @@ impl Node {
     }
 
     /// Returns when its job will end, if it has one.
-    pub(super) fn come_up(&mut self, now: Time, planner: Planner<'_>) -> Option<Time> {
+    pub(super) fn come_up(&mut self, now: Time, planner: &Planner<'_>) -> Option<Time> {
         self.processor
             .come_up(now)
             .or_else(|| self.dispatch(now, planner))

@@ -137,7 +137,7 @@ impl Processor {
         Some(task)
     }
 
-    /// Counts some readings that were stored early, which cost `all` together, and the `last` of them that.
+    /// Counts some readings that were stored early. `all` is their total cost, and `last` that of the last.
     #[inline]
     pub(super) fn count_early(&mut self, readings: u64, all: Span, last: Span) {
         self.transactions += readings;

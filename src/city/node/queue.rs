@@ -30,7 +30,8 @@ pub(super) struct Queue {
     owed: f64,
     /// The transactions that have been suspended, and since when.
     suspended: Option<(VecDeque<Task>, Time)>,
-    /// How long suspensions have lasted. A queued task's delay is less by what this was when it came.
+    /// How long suspensions have lasted. A queued task holds its delay minus this, and gets the current value
+    /// added when it leaves.
     suspended_nanos: u64,
 }
 

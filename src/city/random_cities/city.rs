@@ -79,7 +79,7 @@ pub(super) fn built_in_city(seed: u64) -> Scenario {
 pub(super) fn city_of_ties(seed: u64) -> Scenario {
     let mut rng = stream(seed, "ties");
     let choices: &[(&str, &[&str])] = &[
-        ("utilities.electricity.meters", &["12", "20", "40"]),
+        ("utilities.electricity.meters", &["12", "20", "40", "120"]),
         ("utilities.electricity.interval", &["20s", "1min"]),
         ("network.access.bandwidth", &["6400bit/s"]),
         ("network.access.latency", &["0s", "250ms", "1s"]),

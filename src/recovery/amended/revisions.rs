@@ -202,7 +202,7 @@ impl Inbox {
                 let mut search = step.log().search_users();
                 for &Revision { source, .. } in newer {
                     let users = search.of(source);
-                    self.note_if_early(source, step.is_live() && users.is_empty(), &mut news.cause);
+                    self.note_if_early(source, step.is_awaited(users), &mut news.cause);
                     news.revise(source, users, step);
                 }
             }

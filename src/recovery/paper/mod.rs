@@ -135,7 +135,7 @@ impl Paper {
         match round.stage {
             Stage::Received(ref sources) => {
                 let mut users = log.search_users();
-                let awaits = |source: &&Source| step.is_live() && users.of(**source).is_empty();
+                let awaits = |source: &&Source| step.is_awaited(users.of(**source));
                 if let Some(&source) = sources.iter().find(awaits) {
                     self.awaiting_commit.entry(source).or_default().push(round);
                 } else if self.spend_budget(&round.cause, step) {

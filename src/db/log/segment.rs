@@ -9,15 +9,20 @@ use std::{iter, mem, slice};
 
 use prefetch_index::prefetch_index;
 
-use super::item_set::{Outline, SparseSet};
 use super::number_table::{NumberTable, unzigzag, zigzag};
-use super::record::Body;
-use super::{BulkRead, Formula, ItemId, ItemSet, Kind, Op, Record, StoredReading, Tally, TxnId};
+use crate::db::item_set::{Outline, SparseSet};
+use crate::db::record::Body;
+use crate::db::{
+    BulkRead, Formula, ItemId, ItemSet, Kind, Op, Record, StoredReading, Tally, TxnId,
+};
 use crate::kernel::{Span, Time, prefetch};
 
 /// The first columns of a reading's row. Its amount and its three before images follow.
 const TIME: usize = 0;
 const LATEST: usize = 1;
+/// How far ahead of a record that is read the next are drawn into the cache.
+const RECORDS_AHEAD: usize = 6;
+const OPS_AHEAD: usize = 24;
 /// No set has this item.
 const NO_ITEM: ItemId = ItemId(u32::MAX);
 
@@ -147,7 +152,7 @@ impl Segment {
             day,
             lifetime,
         ]);
-        self.stored = self.stored.and(reading.outline());
+        self.stored = self.stored.union(reading.outline());
         self.opens_day.set(self.len(), reading.opens_day);
         self.len += 1;
     }
@@ -172,7 +177,7 @@ impl Segment {
         for op in ops {
             self.touched = self
                 .touched
-                .and(op.item().map(Outline::of).unwrap_or_default());
+                .union(op.item().map(Outline::of).unwrap_or_default());
             self.items.push((op.item().unwrap_or(NO_ITEM), self.len));
             self.ops.push(*op);
         }
@@ -222,8 +227,8 @@ impl Segment {
             return self.get_reading(place, id);
         };
         let ops = self.ops_of(txn);
-        prefetch_index(slice::from_ref(txn), 6);
-        prefetch_index(ops, 24);
+        prefetch_index(slice::from_ref(txn), RECORDS_AHEAD);
+        prefetch_index(ops, OPS_AHEAD);
         Record {
             id,
             time: txn.time,

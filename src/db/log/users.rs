@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{ItemId, NodeId, Source, TxnId};
+use crate::db::{ItemId, NodeId, Source, TxnId};
 
 #[derive(Debug, Default)]
 pub(super) struct Users {

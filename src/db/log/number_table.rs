@@ -8,6 +8,9 @@ const WORD: usize = size_of::<u64>();
 /// No column starts this far into its row.
 const REACH: usize = 64;
 
+/// How often a table is emptied before it forgets its widths.
+const FRESH_START_AFTER: u8 = 64;
+
 /// By width: the bits that a number may have.
 const MASKS: [u64; 16] = {
     let (mut masks, mut width) = ([u64::MAX; _], 0);
@@ -28,7 +31,7 @@ pub(super) struct NumberTable<const N: usize> {
     widths: [u8; N],
     row_bytes: u8,
     rows: u8,
-    /// How often it has been emptied, which may wrap round.
+    /// How often it has been emptied since it last started afresh.
     emptied: u8,
 }
 
@@ -101,8 +104,8 @@ impl<const N: usize> NumberTable<N> {
             bytes: self.bytes[..used].into(),
             ..*self
         };
-        (self.rows, self.emptied) = (0, self.emptied.wrapping_add(1));
-        if self.emptied == 64 {
+        (self.rows, self.emptied) = (0, self.emptied + 1);
+        if self.emptied == FRESH_START_AFTER {
             *self = Self::default();
         }
         taken

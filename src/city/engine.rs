@@ -181,12 +181,7 @@ impl<'run> City<'run> {
                     Some(time) => self.events.schedule(time, Event::Arrived(instance)),
                     None => self.start(instance, now),
                 }
-                let next = self.workload.schedule_next(instance.kind, &mut self.events);
-                if let Some(node) =
-                    next.and_then(|next| self.workload.likely_node(next, &self.layout))
-                {
-                    self.nodes[node.index()].prefetch_all();
-                }
+                self.workload.schedule_next(instance.kind, &mut self.events);
             }
             Event::Arrived(instance) => self.start(instance, now),
             Event::Message(message) => {

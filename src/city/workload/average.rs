@@ -42,10 +42,6 @@ impl Transaction for Average {
         self.0.next()
     }
 
-    fn likely_node(&self, meter: u32, layout: &Layout) -> Option<NodeId> {
-        Some(layout.catalogue.home(MeterId(meter)).node)
-    }
-
     fn start(&mut self, meter: u32, layout: &Layout, _: Time) -> (NodeId, Requests) {
         (layout.catalogue.home(MeterId(meter)).node, Requests::new())
     }

@@ -42,11 +42,6 @@ trait Transaction {
     /// When its next run is due, and that run's subject.
     fn next_run(&mut self) -> Option<(Time, u32)>;
 
-    /// The node that will run it, if that is cheap to tell. It is then drawn into the cache in time.
-    fn likely_node(&self, _subject: u32, _layout: &Layout) -> Option<NodeId> {
-        None
-    }
-
     /// When a run that is due reaches the city, if it must first travel from a home.
     fn arrival(&mut self, _subject: u32, _now: Time) -> Option<Time> {
         None
@@ -128,18 +123,13 @@ impl Workload {
     /// Schedules the first readings, and the first run of each transaction.
     pub(super) fn begin(&mut self, layout: &Layout, events: &mut Events) {
         self.meters.begin(layout, events);
-        (0..self.transactions.len() as u32).for_each(|kind| _ = self.schedule_next(kind, events));
+        (0..self.transactions.len() as u32).for_each(|kind| self.schedule_next(kind, events));
     }
 
-    pub(super) fn schedule_next(&mut self, kind: u32, events: &mut Events) -> Option<Instance> {
-        let (time, subject) = self.transactions[kind as usize].next_run()?;
-        let instance = Instance { kind, subject };
-        events.schedule(time, Event::Due(instance));
-        Some(instance)
-    }
-
-    pub(super) fn likely_node(&self, instance: Instance, layout: &Layout) -> Option<NodeId> {
-        self.transactions[instance.kind as usize].likely_node(instance.subject, layout)
+    pub(super) fn schedule_next(&mut self, kind: u32, events: &mut Events) {
+        if let Some((time, subject)) = self.transactions[kind as usize].next_run() {
+            events.schedule(time, Event::Due(Instance { kind, subject }));
+        }
     }
 
     pub(super) fn arrival(&mut self, instance: Instance, now: Time) -> Option<Time> {

@@ -83,15 +83,6 @@ impl Transaction for Query {
         ))
     }
 
-    fn likely_node(&self, question: u32, layout: &Layout) -> Option<NodeId> {
-        Some(
-            layout
-                .catalogue
-                .home(self.open[question as usize].meter)
-                .node,
-        )
-    }
-
     fn arrival(&mut self, _: u32, now: Time) -> Option<Time> {
         Some(self.questions.carry_alone(now))
     }

@@ -267,10 +267,7 @@ impl Segment {
                 .iter()
                 .filter_map(|&(segment, place)| Some((segment, segment.other_at(place)?)))
         };
-        for (segment, txn) in others() {
-            prefetch(txn);
-            segment.prefetch_items();
-        }
+        others().for_each(|(_, txn)| prefetch(txn));
         others().for_each(|(segment, txn)| prefetch(segment.ops_of(txn)));
     }
 
@@ -296,10 +293,10 @@ impl Segment {
         }
     }
 
+    /// The same for what a search reads.
     #[inline(always)]
     pub(super) fn prefetch_items(&self) {
         prefetch(&*self.items);
-        prefetch(&*self.others);
         if let Some(Some(stored)) = self.items_stored.get() {
             stored.prefetch();
         }

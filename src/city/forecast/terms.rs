@@ -30,8 +30,8 @@ pub(super) fn sum(terms: &[Term]) -> f64 {
 /// The seconds that a command needs once, however many runs it makes.
 pub(super) fn start_seconds(settings: &Settings) -> Vec<Term> {
     vec![
-        Term("starting and drawing", 1.0, 0.1),
-        Term("imported readings", imported_readings(settings), 5.1e-7),
+        Term("starting and drawing", 1.0, 0.16),
+        Term("imported readings", imported_readings(settings), 1.1e-6),
     ]
 }
 
@@ -58,22 +58,22 @@ pub(super) fn run_seconds(traffic: &Traffic<'_>, recovery: &Recovery<'_>) -> Vec
         _ => 0.0,
     };
     vec![
-        Term("meters", settings.meters() as f64, 4.8e-7),
-        Term("pub_fogs", traffic.nodes(PubFog), 1.6e-4),
-        Term("pairs of a pub_fog and a usc_fog", links, 8.1e-6),
+        Term("meters", settings.meters() as f64, 7.3e-7),
+        Term("pub_fogs", traffic.nodes(PubFog), 2.2e-4),
+        Term("pairs of a pub_fog and a usc_fog", links, 1.1e-5),
         Term("readings", readings, 8.2e-8),
-        Term("other built-in transactions", built_in, 1.7e-7),
-        Term("reads of area totals", bulk_reads(traffic), 2e-9),
-        Term("custom transactions", custom, 1.6e-7),
-        Term("their operations", custom_operations, 6.5e-8),
-        Term("remote requests", requests, 2.7e-7),
-        Term("their hops", hops, 1.3e-7),
-        Term("incidents", incidents(settings), 5.4e-6),
-        Term("visits of recovery", recovery.visits.iter().sum(), 5.6e-6),
-        Term("scanned records", scanned, 1.2e-9),
-        Term("damaged operations", damaged, 3.3e-8),
-        Term("damaged custom operations", damaged_custom, 3.1e-7),
-        Term("rolled back, but for readings", rolled_back, 1.1e-7),
+        Term("other built-in transactions", built_in, 4.1e-7),
+        Term("reads of area totals", bulk_reads(traffic), 1.1e-9),
+        Term("custom transactions", custom, 3.5e-7),
+        Term("their operations", custom_operations, 8.3e-8),
+        Term("remote requests", requests, 2.6e-7),
+        Term("their hops", hops, 2.5e-7),
+        Term("incidents", incidents(settings), 7.7e-6),
+        Term("visits of recovery", recovery.visits.iter().sum(), 9.8e-6),
+        Term("scanned records", scanned, 5.9e-10),
+        Term("damaged operations", damaged, 1.9e-8),
+        Term("damaged custom operations", damaged_custom, 3.3e-7),
+        Term("rolled back, but for readings", rolled_back, 9.8e-8),
     ]
 }
 
@@ -93,22 +93,22 @@ pub(super) fn peak_bytes(traffic: &Traffic<'_>, recovery: &Recovery<'_>) -> Vec<
     let backlog = traffic.count(|_| true) * (1.0 - left / benign).max(0.0);
     let links = traffic.nodes(PubFog) * traffic.nodes(UscFog);
     vec![
-        Term("the program", 1.0, 3.5e7),
-        Term("imported readings", imported_readings(settings), 23.0),
-        Term("meters", settings.meters() as f64, 32.0),
-        Term("custom items", custom_items(traffic), 3.1),
-        Term("pub_fogs", traffic.nodes(PubFog), 2.6e4),
-        Term("pairs of a pub_fog and a usc_fog", links, 680.0),
-        Term("incidents", incidents(settings), 920.0),
-        Term("kept readings", kept * traffic.count(is_reading), 13.0),
-        Term("other kept records", others(|_| 1.0), 69.0),
-        Term("their reads for area totals", bulk, 7.6),
+        Term("the program", 1.0, 7.9e7),
+        Term("imported readings", imported_readings(settings), 39.0),
+        Term("meters", settings.meters() as f64, 47.0),
+        Term("custom items", custom_items(traffic), 6.7),
+        Term("pub_fogs", traffic.nodes(PubFog), 1.8e4),
+        Term("pairs of a pub_fog and a usc_fog", links, 850.0),
+        Term("incidents", incidents(settings), 1.3e3),
+        Term("kept readings", kept * traffic.count(is_reading), 17.0),
+        Term("other kept records", others(|_| 1.0), 42.0),
+        Term("their reads for area totals", bulk, 7.3),
         Term(
             "their other operations",
             others(Class::operations) - bulk,
-            63.0,
+            45.0,
         ),
-        Term("queued transactions", backlog, 44.0),
+        Term("queued transactions", backlog, 75.0),
     ]
 }
 

@@ -34,6 +34,8 @@ const PARTS: [(&str, Part); 9] = [
     ("ten-million", ten_million),
 ];
 const HOLDS: u64 = 500_000;
+/// For each table of whole runs.
+const SECONDS: f64 = 80.0;
 
 fn main() -> Result<()> {
     let (flags, wanted): (Vec<_>, Vec<_>) =
@@ -100,7 +102,7 @@ fn model(peer: Peer<'_>) -> Result<()> {
         Some(synthetic),
     ];
     let runs: Vec<_> = runs.into_iter().flatten().collect();
-    let costs = compare(1 + runs.len(), 40.0, |index| match index {
+    let costs = compare(1 + runs.len(), SECONDS, |index| match index {
         0 => Ok(Done {
             count: bare_meters::run(100_000, 20),
             peak_kib: None,
@@ -184,7 +186,8 @@ fn scale(_: Peer<'_>) -> Result<()> {
 }
 
 fn ten_million(_: Peer<'_>) -> Result<()> {
-    table([millions(1), millions(10)])
+    // There is time for one round only, so the shorter comes both before and after.
+    table([millions(1), millions(10), millions(1)])
 }
 
 fn millions(millions: u32) -> Run {
@@ -204,7 +207,7 @@ fn table(runs: impl IntoIterator<Item = Run>) -> Result<()> {
 }
 
 fn print(runs: &[Run], unit: &str, seconds: fn(&Cost) -> f64) -> Result<()> {
-    let costs = compare(runs.len(), 40.0, |index| runs[index].execute(|_| 0))?;
+    let costs = compare(runs.len(), SECONDS, |index| runs[index].execute(|_| 0))?;
     head(&["", unit, "× the first", "Peak MiB"]);
     for (Run { name, .. }, cost) in runs.iter().zip(&costs) {
         let (time, first) = (seconds(cost), seconds(&costs[0]));

@@ -8,6 +8,8 @@ use crate::Result;
 const MOST_ROUNDS: usize = 5;
 /// Shorter work is repeated, as processor time is counted in ticks.
 const LEAST_SECONDS: f64 = 0.5;
+/// The same if it is much shorter than other work, so that a brief lull of the machine cannot decide a ratio.
+const LEAST_SHARE_OF_LONGEST: f64 = 0.5;
 const TICKS_PER_SECOND: f64 = 100.0;
 
 /// What some work says of itself.
@@ -46,9 +48,12 @@ pub(crate) fn compare(
     mut work: impl FnMut(usize) -> Result<Done>,
 ) -> Result<Vec<Cost>> {
     let (mut samples, start) = (vec![Vec::new(); count], Instant::now());
+    let mut least = LEAST_SECONDS;
     for _ in 0..MOST_ROUNDS {
         for (index, samples) in samples.iter_mut().enumerate() {
-            samples.push(cost(|| work(index))?);
+            let cost = cost(least, || work(index))?;
+            least = least.max(cost.seconds * LEAST_SHARE_OF_LONGEST);
+            samples.push(cost);
         }
         if start.elapsed().as_secs_f64() > seconds {
             break;
@@ -74,7 +79,8 @@ fn summarise(samples: &[Cost]) -> Cost {
     }
 }
 
-fn cost(mut work: impl FnMut() -> Result<Done>) -> Result<Cost> {
+/// The mean of as many times as take `least` seconds.
+fn cost(least: f64, mut work: impl FnMut() -> Result<Done>) -> Result<Cost> {
     let (start, before, mut times) = (Instant::now(), processor_seconds(), 0.0);
     loop {
         let done = work()?;
@@ -83,7 +89,7 @@ fn cost(mut work: impl FnMut() -> Result<Done>) -> Result<Cost> {
         let seconds = processor_seconds()
             .zip(before)
             .map_or(wall, |(now, before)| now - before);
-        if seconds >= LEAST_SECONDS {
+        if seconds >= least {
             return Ok(Cost {
                 seconds: seconds / times,
                 wall_seconds: wall / times,

@@ -70,7 +70,7 @@ macro_rules! summary {
 
 summary! {
     simulated_seconds: f64, "Simulated time", "s", "The scenario's duration, plus the time that the city then took to fall quiet.";
-    events: u64, "Events", "", "Events simulated, in the queue or outside it. A reading counts as two.";
+    events: u64, "Events", "", "Events simulated, in the queue or outside it. A reading counts as about two.";
     readings: u64, "Readings", "", "Meter readings stored.";
     transactions: u64, "Transactions", "", "Transactions committed, attacks included.";
     items: u64, "Items", "", "Items in all databases at the end.";
